@@ -79,7 +79,7 @@ def shown(cell: dict[str, Any], experiment: bool) -> dict[str, Any] | None:
     plots = "plt.subplots(" in source and "assert " not in source and bool(outputs)
     tags = {
         "remove-input": source.startswith("#| echo: false"),
-        "exported": source.startswith("#| exports"),
+        "exported": source.startswith(("#| exports", "#| exporti")),
         "hide-input": plots or experiment,
     }
     return cell | {

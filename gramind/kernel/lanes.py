@@ -28,6 +28,7 @@ class Lanes(types.Type):  # type: ignore[misc]
     "The numba type of `width` real numbers side by side, and their arithmetic."
 
     parts = 1  # how many floats make one number
+    dtype: type[np.floating[Any]] = np.float64  # of those floats
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -35,7 +36,8 @@ class Lanes(types.Type):  # type: ignore[misc]
 
     @property
     def vector(self) -> Code:
-        return ir.VectorType(ir.DoubleType(), self.width)
+        scalar = ir.DoubleType() if self.dtype is np.float64 else ir.FloatType()
+        return ir.VectorType(scalar, self.width)
 
     @property
     def storage(self) -> Code:
@@ -156,8 +158,8 @@ for _index in (types.Integer, types.BaseTuple):
 def workspace(ring: Lanes, cells: int) -> Floats:
     "Uninitialised memory for `cells` numbers of the type `ring`."
     size = cells * ring.width * ring.parts
-    memory = np.empty(size + 8)
-    skip = -memory.ctypes.data % 64 // 8
+    memory: Floats = np.empty(size + 16, ring.dtype)
+    skip = -memory.ctypes.data % 64 // memory.itemsize
     return memory[skip : skip + size]
 
 

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from .compiling import inlined, subroutine
 from .lanes import Chart, Code, Lanes, carve, primitive, workspace, zero
 from .semirings import Best, Wide
-from .sentences import LANES, Floats
+from .sentences import Floats
 
 # %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #f79cda4d
 def blank(ring: Lanes, *shape: int) -> Floats:
@@ -55,7 +55,7 @@ def uses(ring: Lanes, weights: Floats, gradient: Floats) -> Floats:
 # %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #e56185ad
 def _places(b: Code, ring: Lanes, chart: Code, k: Code) -> list[Code]:
     "The addresses of the floats that make up number `k`."
-    first = b.bitcast(b.extract_value(chart, 0), ir.DoubleType().as_pointer())
+    first = b.bitcast(b.extract_value(chart, 0), ring.vector.element.as_pointer())
     k = b.add(k, b.mul(b.and_(k, k.type(-ring.width)), k.type(ring.parts - 1)))
     return [b.gep(first, [b.add(k, k.type(part * ring.width))]) for part in range(ring.parts)]
 
@@ -86,6 +86,13 @@ def _move(_: Any, target: Any, k: Any, source: Any, j: Any) -> Any:
 
     return types.none(target, types.int64, source, types.int64), write
 
+# %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #fc02df43
+@primitive
+def _lanes_in(_: Any, chart: Any) -> Any:
+    "How many numbers make one vector of a chart, as a constant that the compiler can see."
+    width = ir.Constant(ir.IntType(64), chart.ring.width)
+    return types.int64(chart), lambda context, b, signature, args: width
+
 # %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #87dd013e
 class View(NamedTuple):
     "A matrix that lies inside a chart."
@@ -113,8 +120,9 @@ def flipped(a: View) -> View:
 
 @inlined
 def clear(a: View, size: int) -> None:
-    for k in range(size // LANES):
-        a.cells[a.start // LANES + k] = zero(a.cells)
+    lanes = _lanes_in(a.cells)
+    for k in range(size // lanes):
+        a.cells[a.start // lanes + k] = zero(a.cells)
 
 
 @subroutine
@@ -126,51 +134,68 @@ def copy(c: View, a: View, rows: int, columns: int) -> None:
 # %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #43ad243c
 @inlined
 def _six_rows(c: View, a: View, b: View, i: int, j: int, depth: int) -> None:
-    out, step, x, gap = (c.start + i * c.down + j) // LANES, c.down // LANES, a.cells, a.down
-    s0, s1, s2 = c.cells[out], c.cells[out + step], c.cells[out + 2 * step]
-    s3, s4, s5 = c.cells[out + 3 * step], c.cells[out + 4 * step], c.cells[out + 5 * step]
+    lanes = _lanes_in(c.cells)
+    out = (c.start + i * c.down + j) // lanes
+    step = c.down // lanes
+    s0 = c.cells[out]
+    s1 = c.cells[out + step]
+    s2 = c.cells[out + 2 * step]
+    s3 = c.cells[out + 3 * step]
+    s4 = c.cells[out + 4 * step]
+    s5 = c.cells[out + 5 * step]
     for k in range(depth):
-        y, at = (
-            b.cells[(b.start + j) // LANES + k * (b.down // LANES)],
-            a.start + i * gap + k * a.across,
-        )
-        s0 += spread(x, at) * y
-        s1 += spread(x, at + gap) * y
-        s2 += spread(x, at + 2 * gap) * y
-        s3 += spread(x, at + 3 * gap) * y
-        s4 += spread(x, at + 4 * gap) * y
-        s5 += spread(x, at + 5 * gap) * y
-    c.cells[out], c.cells[out + step], c.cells[out + 2 * step] = s0, s1, s2
-    c.cells[out + 3 * step], c.cells[out + 4 * step], c.cells[out + 5 * step] = s3, s4, s5
+        y = b.cells[(b.start + j) // lanes + k * (b.down // lanes)]
+        at = a.start + i * a.down + k * a.across
+        s0 += spread(a.cells, at) * y
+        s1 += spread(a.cells, at + a.down) * y
+        s2 += spread(a.cells, at + 2 * a.down) * y
+        s3 += spread(a.cells, at + 3 * a.down) * y
+        s4 += spread(a.cells, at + 4 * a.down) * y
+        s5 += spread(a.cells, at + 5 * a.down) * y
+    c.cells[out] = s0
+    c.cells[out + step] = s1
+    c.cells[out + 2 * step] = s2
+    c.cells[out + 3 * step] = s3
+    c.cells[out + 4 * step] = s4
+    c.cells[out + 5 * step] = s5
 
 # %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #83d92a62
 @inlined
 def _one_row(c: View, a: View, b: View, i: int, j: int, depth: int, columns: int) -> None:
-    out, last = (c.start + i * c.down + j) // LANES, (columns - j) // LANES - 1
-    j1, j2, j3 = min(1, last), min(2, last), min(3, last)
-    s0, s1, s2, s3 = c.cells[out], c.cells[out + j1], c.cells[out + j2], c.cells[out + j3]
+    lanes = _lanes_in(c.cells)
+    out = (c.start + i * c.down + j) // lanes
+    last = (columns - j) // lanes - 1
+    j1 = min(1, last)
+    j2 = min(2, last)
+    j3 = min(3, last)
+    s0 = c.cells[out]
+    s1 = c.cells[out + j1]
+    s2 = c.cells[out + j2]
+    s3 = c.cells[out + j3]
     for k in range(depth):
-        x, at = (
-            spread(a.cells, a.start + i * a.down + k * a.across),
-            (b.start + j) // LANES + k * (b.down // LANES),
-        )
+        x = spread(a.cells, a.start + i * a.down + k * a.across)
+        at = (b.start + j) // lanes + k * (b.down // lanes)
         s0 += x * b.cells[at]
         s1 += x * b.cells[at + j1]
         s2 += x * b.cells[at + j2]
         s3 += x * b.cells[at + j3]
-    c.cells[out], c.cells[out + j1], c.cells[out + j2], c.cells[out + j3] = s0, s1, s2, s3
+    c.cells[out] = s0
+    c.cells[out + j1] = s1
+    c.cells[out + j2] = s2
+    c.cells[out + j3] = s3
 
-
+# %% ../../nbs/1_preliminaries/kernel/08_products.ipynb #d74175fd
 @subroutine
 def product(c: View, a: View, b: View, rows: int, depth: int, columns: int) -> None:
     "C += A B. The rows of C and of B must be whole vectors; A may be any view."
+    lanes = _lanes_in(c.cells)
     for k in range(0, depth, 64):  # B is taken in pieces that stay in the nearest cache
         some = min(64, depth - k)
         a_part = View(a.cells, a.start + k * a.across, a.down, a.across)
         b_part = View(b.cells, b.start + k * b.down, b.down, 1)
-        for first in range(0, columns, 4 * LANES):
+        for first in range(0, columns, 4 * lanes):
             for i in range(0, rows - 5, 6):
-                for j in range(first, min(first + 4 * LANES, columns), LANES):
+                for j in range(first, min(first + 4 * lanes, columns), lanes):
                     _six_rows(c, a_part, b_part, i, j, some)
             for i in range(rows - rows % 6, rows):
                 _one_row(c, a_part, b_part, i, first, some, columns)

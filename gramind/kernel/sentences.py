@@ -6,6 +6,7 @@
 __all__ = ['Floats', 'Ints', 'LANES', 'MAX_WORDS', 'Sentences', 'check_sentences']
 
 # %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #d177ebdb
+import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -21,6 +22,23 @@ LANES = 8  # sentences parsed side by side
 MAX_WORDS = 1000  # the longest sentence that is parsed
 
 # %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #74a1d55d
+def span_count(length: Any) -> Any:
+    "How many spans a sentence has, or each of an array of sentences."
+    return length * (length + 1) // 2
+
+
+def places_in(starts: Ints, sizes: Ints) -> Ints:
+    "The places of some runs, one run after another."
+    return np.asarray(np.arange(sizes.sum()) + np.repeat(starts + sizes - sizes.cumsum(), sizes))
+
+# %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #3a17d173
+def _check_span_weights(lengths: Ints, span_weights: Floats | None) -> None:
+    if span_weights is None:
+        return
+    if span_weights.shape != (span_count(lengths).sum(),) or not (span_weights < np.inf).all():
+        raise ValueError("each span needs one log weight that is not NaN or +inf")
+
+# %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #570b7949
 class Sentences:
     "Sequences of token ids in one flat array, each with a weight."
 
@@ -31,7 +49,9 @@ class Sentences:
         weights: ArrayLike | None = None,
         *,
         fences: ArrayLike | None = None,
+        span_weights: Floats | None = None,
     ):
+        self.span_weights = span_weights
         self.fences = None if fences is None else np.array(fences, np.int32)
         self.tokens = np.array(tokens, np.int32)
         self.lengths = np.array(lengths, np.int64)
@@ -47,6 +67,7 @@ class Sentences:
         usable = np.isfinite(self.weights) & (self.weights >= 0)
         if self.weights.shape != self.lengths.shape or not usable.all():
             raise ValueError("each sentence needs one finite weight that is not negative")
+        _check_span_weights(self.lengths, span_weights)
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[int]], *, weights: ArrayLike | None = None) -> "Sentences":
@@ -64,13 +85,29 @@ class Sentences:
 
     def take(self, chosen: Any, weights: ArrayLike | None = None) -> "Sentences":
         "The sentences that a slice, a mask or an array of numbers picks, perhaps with new weights."
-        lengths, starts = self.lengths[chosen], self.offsets[:-1][chosen]
-        places = np.arange(lengths.sum()) + np.repeat(starts + lengths - lengths.cumsum(), lengths)
+        lengths = self.lengths[chosen]
+        places = places_in(self.offsets[:-1][chosen], lengths)
         fences = None if self.fences is None else self.fences[places]
         weights = self.weights[chosen] if weights is None else weights
         taken = Sentences(self.tokens[places], lengths, weights, fences=fences)
+        if self.span_weights is not None:
+            spans = places_in(self.span_offsets[:-1][chosen], span_count(lengths))
+            taken.span_weights = self.span_weights[spans]
         taken.origin, taken.numbers = self.origin, self.numbers[chosen]
         return taken
+
+    def with_span_weights(self, span_weights: Floats | None) -> "Sentences":
+        "The same sentences with other span weights, or with none."
+        _check_span_weights(self.lengths, span_weights)
+        other = copy.copy(self)
+        other.span_weights = span_weights
+        vars(other).pop("distinct", None)
+        return other
+
+    @cached_property
+    def span_offsets(self) -> Ints:
+        "Where each sentence starts, if it is given a number for each of its spans."
+        return np.concatenate([[0], np.cumsum(span_count(self.lengths))])
 
     @cached_property
     def squares(self) -> Ints:
@@ -87,6 +124,8 @@ class Sentences:
     @cached_property
     def distinct(self) -> "Sentences":
         "Each sentence of positive weight once, with the total weight of its copies."
+        if self.span_weights is not None:  # then sentences of the same tokens may still differ
+            return self.take(self.weights > 0)
         kept, totals = [self.lengths[:0]], [self.weights[:0]]
         for members, rows in self.by_length():
             if self.fences is not None:
