@@ -36,7 +36,8 @@ def test_failures_are_reported_and_the_rest_is_answered(cli, here):
     (here / "g").write_text(OWLS)
     text = "hoot owls\nowls yodel\n\nowls hoot\n"
     done = cli("parse g -", stdin=text, status=1)
-    assert done.stdout == "(NOPARSE hoot owls)\n(NOPARSE owls yodel)\n\n(S (N owls) (V hoot))\n"
+    failures = "(NOPARSE (X hoot) (X owls))\n(NOPARSE (X owls) (X yodel))\n"
+    assert done.stdout == failures + "\n(S (N owls) (V hoot))\n"
     assert "line 1: no parse" in done.stderr and "line 2: unknown word 'yodel'" in done.stderr
     assert cli("score g -", stdin=text).stdout == "-inf\n-inf\n\n0\n"
     assert cli("parse g - --best 3", stdin="owls hoot").stdout == "0\t(S (N owls) (V hoot))\n\n"

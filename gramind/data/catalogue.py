@@ -91,6 +91,15 @@ en_gum const/en_gum/en_gum-{}.ptb.gz CC BY 4.0; some texts non-commercial
   train local
   dev local
   test local
+ja_keyaki const/ja_keyaki/ja_keyaki.ptb.gz CC BY 4.0
+  -
+  all local
+is_greynir const/is_greynir/is_greynir.ptb.gz CC BY 4.0
+  -
+  all local
+zh_sinica const/zh_sinica/zh_sinica.ptb.gz CC BY-NC-SA 2.5
+  -
+  all local
 childes_speech speech/childes-{}.txt.gz CC BY-NC-SA 3.0
   -
   adults local

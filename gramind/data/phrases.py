@@ -151,6 +151,31 @@ def stretched(
     rest += [(tags[k], k, k + 1) for k, kept in enumerate(keep) if not kept]
     return Tree(tuple(words), ((top[0], 0, len(words)), *sorted(rest, key=lambda node: node[1])))
 
+# %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #f1e12704
+_MARKS_BY_TAG = {
+    ",": ",",
+    ".": ". ? !",
+    ":": ": ; - -- ... – — …",
+    "``": "`` ` “ ‘",
+    "''": "'' ' ” ’ \"",
+    "-LRB-": "( [ { -LRB- -LSB- -LCB-",
+    "-RRB-": ") ] } -RRB- -RSB- -RCB-",
+}
+_TAG_OF_MARK = {mark: tag for tag, marks in _MARKS_BY_TAG.items() for mark in marks.split()}
+
+
+def token_label(word: str, tag: str, is_mark: bool) -> str:
+    "The label to write over a token whose tag may be missing."
+    if tag not in ("_", "PUNCT"):
+        return tag
+    return _TAG_OF_MARK.get(word, "PUNCT") if is_mark else "X"
+
+
+def with_token_labels(tree: Tree, labels: Sequence[str]) -> Tree:
+    "`tree` with one more node over each token."
+    nodes = [*tree.nodes, *((label, k, k + 1) for k, label in enumerate(labels))]
+    return Tree(tree.words, tuple(sorted(nodes, key=lambda node: node[1])))
+
 # %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #9fbada8e
 def projected(words: Sequence[str], heads: Sequence[int]) -> Tree:
     "The tree with a phrase `X` for each word that has dependents."

@@ -16,7 +16,7 @@ import numpy as np
 from .corpus import Corpus
 from .errors import printable
 from .files import PathLike, replacing
-from .phrases import Tree, on_one_line
+from .phrases import NO_PARSE, Tree, on_one_line, token_label, with_token_labels
 from .punctuation import Ints
 
 # %% ../../nbs/1_preliminaries/data/12_writing.ipynb #19777084
@@ -88,6 +88,27 @@ def with_trees(corpus: Corpus, trees: Iterable[Tree]) -> Corpus:
     "A copy of `corpus` with these phrases, and no dependencies."
     bare = with_heads(corpus, np.full(len(corpus.heads), -1))
     return replace(bare, brackets=np.array([str(tree) for tree in trees], object))
+
+# %% ../../nbs/1_preliminaries/data/12_writing.ipynb #b0ebf3fa
+def _labelled(corpus: Corpus, s: int, tree: Tree) -> Tree:
+    "`tree`, which is over sentence `s`, with a label over each token."
+    marks = corpus.punctuation[corpus.offsets[s] : corpus.offsets[s + 1]].tolist()
+    return with_token_labels(tree, list(map(token_label, tree.words, corpus[s].tags, marks)))
+
+# %% ../../nbs/1_preliminaries/data/12_writing.ipynb #d480f378
+def unparsed(corpus: Corpus, s: int) -> Tree:
+    "The flat tree that keeps the place of a sentence with no parse."
+    words = corpus[s].words
+    return _labelled(corpus, s, Tree(words, ((NO_PARSE, 0, len(words)),)))
+
+
+def as_brackets(corpus: Corpus) -> Corpus:
+    "A copy of a corpus of dependency trees, with the phrases that they imply in their place."
+    trees = (
+        _labelled(corpus, s, corpus[s].tree) if parsed else unparsed(corpus, s)
+        for s, parsed in enumerate(corpus.parsed)
+    )
+    return with_trees(corpus, trees)
 
 # %% ../../nbs/1_preliminaries/data/12_writing.ipynb #6a48b29e
 def line_for_line(corpus: Corpus, answers: Iterable[str]) -> Iterator[str]:

@@ -7,15 +7,17 @@ __all__ = ['CONVENTION', 'Overlap', 'BracketScores', 'parseval']
 
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #5fc27884
 import random
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..data.corpus import Corpus, phrase_trees
-from ..data.errors import count, log
+from ..data.errors import count, log, printable
 from ..data.phrases import NO_PARSE, Tree, category, without
+from ..data.punctuation import Bools
 from .tables import Table, bands, check_aligned
 from ..kernel.sentences import Floats
 
@@ -49,6 +51,32 @@ def _tallies(gold: Tree, guess: Tree, rng: random.Random) -> list[tuple[int, int
     ]
     return [(len(a & b), len(a), len(b)) for a, b in pairs]
 
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #3c2bb7e3
+def _kept_by_kim(gold: Corpus) -> Bools:
+    by_tag = gold.xpos.equals("$") | gold.xpos.equals("#")
+    by_spelling = gold.xpos.equals("_") & (gold.words.equals("$") | gold.words.equals("#"))
+    return ~(gold.punctuation | by_tag | by_spelling)
+
+
+def _kim_f1(tallies: Floats) -> float:
+    "The mean F1 of some sentences, from their rows of (right, predicted, gold)."
+    phrases = tallies[:, 1] + tallies[:, 2]
+    each = np.where(phrases > 0, 2 * tallies[:, 0] / phrases.clip(min=1), 1.0)
+    return 100 * float(each.mean()) if len(each) else 100.0
+
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #3d430a97
+def _recall_by_label(pairs: Iterable[tuple[Tree, Tree]]) -> dict[str, dict[str, float]]:
+    "For each gold label, the commonest first, its number of phrases and the percentage found."
+    phrases: Counter[str] = Counter()
+    found: Counter[str] = Counter()
+    for gold, guess in pairs:
+        spans = {(start, end) for _, start, end in guess.nodes}
+        for label, start, end in _phrases(gold):
+            phrases[label] += 1
+            found[label] += (start, end) in spans
+    labels = sorted(phrases, key=lambda label: (-phrases[label], label))
+    return {x: {"phrases": phrases[x], "recall": 100 * found[x] / phrases[x]} for x in labels}
+
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #cb9e975f
 CONVENTION = "unlabelled; without punctuation, single words and whole sentences"
 
@@ -61,6 +89,7 @@ class Overlap:
     precision: float
     recall: float
     sentence_f1: float
+    kim_sentence_f1: float = field(default=float("nan"), kw_only=True)
 
 
 def _overlap(tallies: Floats) -> Overlap:
@@ -74,7 +103,25 @@ def _overlap(tallies: Floats) -> Overlap:
     )
     return Overlap(*(100 * float(part / whole) if whole else 100.0 for part, whole in shares))
 
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #abb74696
+_TITLES = {
+    "f1": "corpus F1",
+    "sentence_f1": "sentence mean F1",
+    "kim_sentence_f1": "sentence F1 of Kim et al. 2019",
+    "labelled_f1": "corpus F1 with labels",
+    "precision": "precision",
+    "recall": "recall",
+}
+_LABELS_SHOWN = 8
 
+
+def _recall_rows(columns: list["BracketScores"]) -> Iterator[list[str]]:
+    for label in list(columns[-1].recall_by_label)[:_LABELS_SHOWN]:
+        entries = [column.recall_by_label.get(label) for column in columns]
+        cells = [f"{entry['recall']:.1f}" if entry else "–" for entry in entries]
+        yield [f"  of gold {printable(label)}", *cells]
+
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #e1680af5
 @dataclass(frozen=True, repr=False)
 class BracketScores(Table, Overlap):
     "Bracket scores, with the baselines', and the same for the shorter sentences."
@@ -85,6 +132,7 @@ class BracketScores(Table, Overlap):
     baselines: dict[str, Overlap]
     shorter: list["BracketScores"]
     convention: str = f"{CONVENTION}; f1 is over the corpus, sentence_f1 the mean of sentences"
+    recall_by_label: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -92,41 +140,55 @@ class BracketScores(Table, Overlap):
     def _cells(self) -> tuple[str, list[list[str]]]:
         columns = [*self.shorter, self]
         rows = [["", *(f"≤{c.max_length} words" if c.max_length else "all" for c in columns)]]
-        titles = {
-            "f1": "corpus F1",
-            "sentence_f1": "sentence mean F1",
-            "labelled_f1": "corpus F1 with labels",
-        }
-        for measure, title in (titles | {"precision": "precision", "recall": "recall"}).items():
+        for measure, title in _TITLES.items():
             rows.append([title, *(f"{getattr(c, measure):.1f}" for c in columns)])
-            for name in self.baselines if measure in ("f1", "sentence_f1") else ():
-                scores = (f"{getattr(c.baselines[name], measure):.1f}" for c in columns)
-                rows.append([f"  baseline: {name.replace('_', '-')}", *scores])
+            if measure in ("f1", "sentence_f1", "kim_sentence_f1"):
+                for name in self.baselines:
+                    scores = (f"{getattr(c.baselines[name], measure):.1f}" for c in columns)
+                    rows.append([f"  baseline: {name.replace('_', '-')}", *scores])
+        rows += _recall_rows(columns)
         rows.append(["sentences", *(f"{c.sentences:,}" for c in columns)])
         return f"Bracket scores in percent: {CONVENTION}", rows
 
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #6a07d67c
+def _compared(
+    gold: Corpus, true: list[Tree], guessed: list[Tree], kept: Bools
+) -> tuple[list[tuple[Tree, Tree]], Floats]:
+    "Each pair of trees over the `kept` tokens, and its tallies."
+    keeps = [keep.tolist() for keep in np.split(kept, gold.offsets[1:-1])]
+    each = zip(true, guessed, keeps, strict=True)
+    pairs = [(without(a, keep), without(b, keep)) for a, b, keep in each]
+    rng = random.Random(0)
+    return pairs, np.array([_tallies(a, b, rng) for a, b in pairs])
+
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #32a6620b
 def parseval(gold: Corpus, predicted: Corpus, max_length: int | None = None) -> BracketScores:
     "Score phrases against the treebank's."
     check_aligned(gold, predicted)
-    limits, lengths, rng = bands(gold, max_length), gold.lengths, random.Random(0)
-    keeps = [keep.tolist() for keep in np.split(~gold.punctuation, gold.offsets[1:-1])]
-    true, guessed = phrase_trees(gold, "scoring"), phrase_trees(predicted, None)
+    limits = bands(gold, max_length)
+    true = phrase_trees(gold, "scoring")
+    guessed = phrase_trees(predicted, None)
     if failed := sum(tree.nodes[0][0] == NO_PARSE for tree in guessed):
         log.warning(
             f"{predicted.name}: {count(failed, 'sentence')} with no parse counted as having no phrases"
         )
-    each = zip(true, guessed, keeps, strict=True)
-    tallies = np.array([_tallies(without(a, keep), without(b, keep), rng) for a, b, keep in each])
+    pairs, tallies = _compared(gold, true, guessed, ~gold.punctuation)
+    kim_pairs, kim_tallies = _compared(gold, true, guessed, _kept_by_kim(gold))
+    kim_lengths = np.array([len(tree.words) for tree, _ in kim_pairs])
 
     def scores(limit: int | None, shorter: list[BracketScores]) -> BracketScores:
-        chosen = tallies[(lengths > 0) & (lengths <= (limit or np.inf))]
-        labelled, ours, *trivial = map(_overlap, chosen.swapaxes(0, 1))
+        chosen = (gold.lengths > 0) & (gold.lengths <= (limit or np.inf))
+        kims = kim_tallies[chosen & (kim_lengths > 1)]
+        labelled, ours, *trivial = (
+            replace(_overlap(tallies[chosen, k]), kim_sentence_f1=_kim_f1(kims[:, k]))
+            for k in range(tallies.shape[1])
+        )
         baselines = dict(zip(("right_branching", "left_branching", "random"), trivial, strict=True))
         return BracketScores(
             **asdict(ours),
             labelled_f1=labelled.f1,
-            sentences=len(chosen),
+            recall_by_label=_recall_by_label(pairs[s] for s in np.flatnonzero(chosen)),
+            sentences=int(chosen.sum()),
             max_length=limit,
             baselines=baselines,
             shorter=shorter,

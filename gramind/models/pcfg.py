@@ -15,11 +15,11 @@ import numpy as np
 
 from ..data.corpus import Corpus
 from ..data.errors import GramindError, check_whole, log, quote
-from ..data.phrases import NO_PARSE, Tree, stretched
+from ..data.phrases import Tree, stretched
 from ..data.punctuation import Bools
 from ..data.reading import Source
 from ..data.trees import Sentence
-from ..data.writing import with_trees
+from ..data.writing import unparsed, with_trees
 from ..evaluation.displays import Chart, RuleList
 from ..grammars.encoding import Encoder, visible
 from ..grammars.generating import finite_mass, sample_phrases
@@ -67,10 +67,6 @@ class _Batch:
         tags = ["PUNCT" if tag == "_" else tag for tag in sentence.tags]
         return stretched(self.grammar.nodes(derivation), sentence.words, keep.tolist(), tags)
 
-
-def _flat(words: tuple[str, ...]) -> Tree:
-    return Tree(words, ((NO_PARSE, 0, len(words)),))
-
 # %% ../../nbs/interface/02_pcfg_model.ipynb #534b636e
 @dataclass(eq=False, repr=False, kw_only=True)
 class PCFGModel(Model):
@@ -109,7 +105,7 @@ class PCFGModel(Model):
         corpus = self.read(source)
         ranked = enumerate(self.best_parses(corpus, 1, threads=threads))
         return with_trees(
-            corpus, (trees[0][1] if trees else _flat(corpus[s].words) for s, trees in ranked)
+            corpus, (trees[0][1] if trees else unparsed(corpus, s) for s, trees in ranked)
         )
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
@@ -185,7 +181,7 @@ _ARRAYS = "lhs", "sizes", "rhs"
 # %% ../../nbs/interface/02_pcfg_model.ipynb #09308f4a
 def listing(corpus: Corpus, ranked: list[Ranked]) -> Iterator[str]:
     "Each tree after its log probability and a tab, with a blank line after each sentence."
-    for sentence, trees in zip(corpus, ranked, strict=True):
-        for weight, tree in trees or [(-np.inf, _flat(sentence.words))]:
+    for s, trees in zip(range(len(corpus)), ranked, strict=True):
+        for weight, tree in trees or [(-np.inf, unparsed(corpus, s))]:
             yield f"{weight:.12g}\t{tree}"
         yield ""
