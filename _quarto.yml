@@ -41,5 +41,7 @@ website:
         contents: ["nbs/6_heads/*.ipynb"]
       - section: 7. Priors
         contents: ["nbs/7_priors/*.ipynb"]
+      - section: 8. Phrases
+        contents: ["nbs/8_phrases/*.ipynb"]
       - section: The interface
         contents: ["nbs/interface/*.ipynb"]

@@ -9,6 +9,8 @@ __all__ = ['load']
 import os
 from typing import Any
 
+import numpy as np
+
 from .data.errors import GramindError, quote
 from .data.files import PathLike
 from .data.text import check_encoding, texts_in
@@ -20,12 +22,14 @@ from .models.base import Model
 from .models.dependency import DependencyModel
 from .models.pcfg import PCFGModel
 from .models.written import from_notation
+from .phrases.model import PhrasesModel
 from .priors.model import GuidedModel
 from .scalable_vb.model import LexicalModel
 
 # %% ../nbs/interface/04_loading.ipynb #8ec7f506
 _KINDS: dict[str, type[Model]] = {
-    kind.kind: kind for kind in (DependencyModel, PCFGModel, LexicalModel, HeadsModel, GuidedModel)
+    kind.kind: kind
+    for kind in (DependencyModel, PCFGModel, LexicalModel, HeadsModel, GuidedModel, PhrasesModel)
 }
 
 
@@ -45,6 +49,21 @@ def _encoder(saved: dict[str, Any]) -> Encoder:
     return encoder
 
 
+def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
+    kind = _KINDS[header["kind"]]
+    common: dict[str, Any] = {
+        "encoder": _encoder(header["encoder"]),
+        "probabilities": arrays["probabilities"] if kind._saves_probabilities else None,
+        "settings": dict(header["settings"]),
+        "history": restored_history(header["history"]),
+    }
+    for name, part in dict(header.get("parts", {})).items():
+        prefix = f"{name}/"
+        own = {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}
+        common.setdefault("parts", {})[name] = _restored(part, own)
+    return kind._restore(header, arrays, **common)
+
+
 def _load_saved(path: PathLike, data: bytes) -> Model:
     header, arrays = read_archive(path, data)
     name, kind = os.fspath(path), str(header.get("kind"))
@@ -55,14 +74,7 @@ def _load_saved(path: PathLike, data: bytes) -> Model:
             f"{name}: this gramind knows no model of the kind {quote(kind)}; upgrade gramind"
         )
     try:
-        return _KINDS[kind]._restore(
-            header,
-            arrays,
-            encoder=_encoder(header["encoder"]),
-            probabilities=arrays["probabilities"] if _KINDS[kind]._saves_probabilities else None,
-            settings=dict(header["settings"]),
-            history=restored_history(header["history"]),
-        )
+        return _restored(header, arrays)
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise GramindError(f"{name}: the model is damaged ({cause})") from None

@@ -84,7 +84,7 @@ def to_conllu(corpus: Corpus) -> Iterator[str]:
     return (rows + "\n\n" for rows in _rows(corpus))
 
 
-def with_trees(corpus: Corpus, trees: Iterable[Tree]) -> Corpus:
+def with_trees(corpus: Corpus, trees: Iterable[Tree | str]) -> Corpus:
     "A copy of `corpus` with these phrases, and no dependencies."
     bare = with_heads(corpus, np.full(len(corpus.heads), -1))
     return replace(bare, brackets=np.array([str(tree) for tree in trees], object))
@@ -109,6 +109,24 @@ def as_brackets(corpus: Corpus) -> Corpus:
         for s, parsed in enumerate(corpus.parsed)
     )
     return with_trees(corpus, trees)
+
+# %% ../../nbs/1_preliminaries/data/12_writing.ipynb #51926ee5
+_PHRASES = "# constituency = "
+
+
+def _with_comment(rows: str, brackets: str) -> str:
+    lines = [line for line in rows.split("\n") if not line.startswith(_PHRASES)]
+    if brackets:
+        first_token = next(k for k, line in enumerate(lines) if not line.startswith("#"))
+        lines.insert(first_token, _PHRASES + brackets)
+    return "\n".join(lines)
+
+
+def with_heads_and_trees(corpus: Corpus, heads: Ints, brackets: list[str]) -> Corpus:
+    "A copy of `corpus` with both kinds of tree. A sentence may have an empty text for its phrases."
+    headed = with_heads(corpus, heads)
+    rows = list(map(_with_comment, _rows(headed), brackets))
+    return replace(headed, rows=np.array(rows, object), brackets=np.array(brackets, object))
 
 # %% ../../nbs/1_preliminaries/data/12_writing.ipynb #6a48b29e
 def line_for_line(corpus: Corpus, answers: Iterable[str]) -> Iterator[str]:

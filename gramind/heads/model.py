@@ -23,7 +23,14 @@ from .links import NO_RULES, Pairs, best_links, rooted
 from .relations import Costs, Relations, discounted, keys_of
 from ..kernel.dependency import log_totals
 from ..kernel.sentences import MAX_WORDS, Floats, Ints, Sentences
-from ..models.base import Model, check_probabilities, preamble, sampled, within_limit
+from gramind.models.base import (
+    Model,
+    check_probabilities,
+    dependencies_as,
+    preamble,
+    sampled,
+    within_limit,
+)
 
 # %% ../../nbs/6_heads/07_model.ipynb #e0249f8d
 class Shapes:
@@ -172,7 +179,7 @@ class HeadsModel(Model):
         links = best_links(pairs, information - relations.charges(pairs, tokens), threads=threads)
         return rooted(pairs, links, threads=threads)
 
-    def parse(self, source: Source, *, threads: int | None = None) -> Corpus:
+    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         "The same sentences, each with its best links, hung from the word that has most."
         corpus = self.read(source)
         fits, heads = within_limit(corpus, self.encoder), np.full(len(corpus.heads), -1)
@@ -182,7 +189,7 @@ class HeadsModel(Model):
             heads[np.repeat(fits, np.diff(corpus.offsets))] = restore_tokens(
                 bare, part.offsets, seen
             )
-        return with_heads(corpus, heads)
+        return dependencies_as(to, with_heads(corpus, heads))
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         "Each sentence's log probability, if a length, a tree and then linked symbols are drawn."

@@ -117,7 +117,7 @@ def _span_weights(sentences: Sentences, members: Ints, spans: int) -> Floats:
     if sentences.span_weights is None:
         return np.zeros((spans, len(members)))
     places = sentences.span_offsets[members] + np.arange(spans)[:, None]
-    return sentences.span_weights[places].astype(np.float64)
+    return np.asarray(sentences.span_weights[places], np.float64)
 
 # %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #6426e305
 _FLOORS = {SINGLE: -80.0, REAL: -900.0, WIDE: -1e300, BEST: -1e300}
@@ -217,7 +217,7 @@ def log_totals(
 
     def question(members: Ints) -> Floats:
         chart, slopes = _both_passes(rules, sentences, members, np.ones(len(members)), False)
-        return slopes.log_totals + chart.shift
+        return np.asarray(slopes.log_totals + chart.shift)
 
     totals = np.empty(len(sentences))
     for members, found in _answers(question, shape, sentences, threads):
@@ -334,7 +334,7 @@ def best_trees(
         return np.where(best > -1e290, best, -np.inf), nodes
 
     weights = np.empty(len(sentences))
-    trees = {}
+    trees: dict[int, Ints] = {}
     for members, (best, nodes) in _answers(question, shape, sentences, threads):
         weights[members] = best
         trees.update(zip(members.tolist(), nodes, strict=True))

@@ -12,7 +12,7 @@ import numpy as np
 
 from .compiling import compiled, inlined, subroutine
 from .lanes import Lanes, inverse, lanes_of, log_at, zero
-from .products import View, clear, flat, flipped, product, spread, view
+from .products import clear, flat, flipped, product, spread, view
 from .scaling import exponent_of, lane_sum, power_of_two
 from .sentences import Floats, Ints
 

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any, TypeVar
 
 import numpy as np
 from tqdm import tqdm
@@ -48,14 +49,22 @@ def _iterate(
         run.notes |= {f"best {name}": getattr(run, name) for name in _KEPT}
     return reason_to_stop(history.objective[since:], history.dev[since:], tolerance)
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #459bde2b
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #b60ded01
 def _progress(steps: Iterable[Step], done: int, total: int, wanted: bool) -> "tqdm[Step]":
+    limit = total if total < 10**6 else None
+    return progress_bar(steps, "training", wanted, total=limit, initial=done)
+
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #2a2a7988
+_T = TypeVar("_T")
+
+
+def progress_bar(items: Iterable[_T], title: str, wanted: bool, **counts: Any) -> "tqdm[_T]":
+    "`items`, with a bar if it is `wanted` and a person is there to see it."
     if wanted and (sys.stderr.isatty() or "ipykernel" in sys.modules):
-        limit = total if total < 10**6 else None
-        return tqdm(steps, "training", limit, leave=False, initial=done, delay=0.5)
-    return tqdm(steps, disable=True)
+        return tqdm(items, title, leave=False, delay=0.5, **counts)
+    return tqdm(items, disable=True)
 
-
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #c2fbfa42
 def _check(
     grammar: Grammar, sentences: Sentences, start: Floats, iterations: int, tolerance: float
 ) -> None:

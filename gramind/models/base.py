@@ -15,10 +15,11 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from ..data.corpus import Column, Corpus, assemble
-from ..data.errors import check_whole, count, log, printable
+from ..data.errors import check_choice, check_whole, count, log, printable
 from ..data.files import PathLike
 from ..data.punctuation import Bools
 from ..data.reading import Source, Stream, whole
+from ..data.writing import as_brackets
 from ..grammars.archive import write_archive
 from ..grammars.encoding import TOKENS, Encoder, visible_lengths
 from ..grammars.rules import RuleTable
@@ -41,8 +42,8 @@ class Model(ABC):
     history: History = field(default_factory=History)
 
     @abstractmethod
-    def parse(self, source: Source, *, threads: int | None = None) -> Corpus:
-        "The same sentences, each with its likeliest tree."
+    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+        'The same sentences, each with its best tree; `to` may ask for "brackets" or "conllu".'
 
     @abstractmethod
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
@@ -62,12 +63,29 @@ class Model(ABC):
 
     def save(self, path: PathLike) -> None:
         "Write the model to a file that `load` opens."
-        header = {"kind": self.kind, "encoder": asdict(self.encoder), "settings": self.settings}
+        write_archive(path, *self._contents())
+
+    def _contents(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        "The header and the arrays of this model's file."
         own, arrays = self._saved()
-        header |= {"history": asdict(self.history), **own}
+        header = {
+            "kind": self.kind,
+            "encoder": asdict(self.encoder),
+            "settings": self.settings,
+            "history": asdict(self.history),
+            **own,
+        }
         if self._saves_probabilities:
             arrays["probabilities"] = self.probabilities
-        write_archive(path, header, arrays)
+        for name, part in self._parts().items():
+            part_header, part_arrays = part._contents()
+            header.setdefault("parts", {})[name] = part_header
+            arrays |= {f"{name}/{key}": array for key, array in part_arrays.items()}
+        return header, arrays
+
+    def _parts(self) -> Mapping[str, "Model"]:
+        "The models that this one holds. `_restore` gets them back as `parts`."
+        return {}
 
     def _marginals(self, corpus: Corpus) -> list[Floats]:
         "The arc probabilities of each sentence, if this kind of model has them."
@@ -126,3 +144,14 @@ def sampled(
     words = Column(np.concatenate(rows), encoder.symbols)
     tags: dict[str, Any] = {} if encoder.tokens == "word" else {encoder.tokens: words}
     return assemble("sample", np.arange(n) + 1, list(map(len, rows)), words, **tags), trees
+
+# %% ../../nbs/interface/00_models.ipynb #9e1cc847
+def check_target(to: str | None) -> None:
+    if to is not None:
+        check_choice("kind of output", to, ("brackets", "conllu"))
+
+
+def dependencies_as(to: str | None, parsed: Corpus) -> Corpus:
+    "A corpus of dependency trees, in the form that was asked for."
+    check_target(to)
+    return as_brackets(parsed) if to == "brackets" else parsed

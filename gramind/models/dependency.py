@@ -23,7 +23,14 @@ from ..grammars.edmv import dmv_for
 from ..grammars.encoding import visible
 from ..kernel.dependency_blocks import GO
 from ..kernel.sentences import Floats
-from .base import Model, check_probabilities, preamble, sampled, within_limit
+from gramind.models.base import (
+    Model,
+    check_probabilities,
+    dependencies_as,
+    preamble,
+    sampled,
+    within_limit,
+)
 
 # %% ../../nbs/interface/01_dependency_model.ipynb #737d6f2c
 def _likeliest(symbols: list[str], probabilities: Floats, least: float) -> str:
@@ -72,7 +79,7 @@ class DependencyModel(Model):
     ) -> Self:
         return cls(valence=tuple(header["valence"]), backoff=header["backoff"], **common)
 
-    def parse(self, source: Source, *, threads: int | None = None) -> Corpus:
+    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads, part = np.full(len(corpus.heads), -1), corpus[fits]
@@ -82,7 +89,7 @@ class DependencyModel(Model):
             )
             full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
             heads[np.repeat(fits, np.diff(corpus.offsets))] = full
-        return with_heads(corpus, heads)
+        return dependencies_as(to, with_heads(corpus, heads))
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)

@@ -28,7 +28,14 @@ from ..grammars.pcfg import PCFG
 from ..grammars.rules import log_of
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..kernel.sparse_path import MAX_CHART
-from .base import Model, check_probabilities, preamble, sampled, within_limit
+from gramind.models.base import (
+    Model,
+    check_probabilities,
+    check_target,
+    preamble,
+    sampled,
+    within_limit,
+)
 
 # %% ../../nbs/interface/02_pcfg_model.ipynb #af8693e0
 Ranked: TypeAlias = list[tuple[float, Tree]]
@@ -101,7 +108,12 @@ class PCFGModel(Model):
             ]
         return ranked
 
-    def parse(self, source: Source, *, threads: int | None = None) -> Corpus:
+    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+        check_target(to)
+        if to == "conllu":
+            raise GramindError(
+                "this PCFG knows no heads, so it cannot write CoNLL-U; the recipe 'phrases' can"
+            )
         corpus = self.read(source)
         ranked = enumerate(self.best_parses(corpus, 1, threads=threads))
         return with_trees(

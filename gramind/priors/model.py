@@ -19,8 +19,14 @@ from ..data.reading import Source
 from ..data.writing import with_heads
 from ..grammars.dmv import sample_trees
 from ..grammars.encoding import Encoder, visible
-from ..kernel.sentences import Floats, Ints
-from ..models.base import check_probabilities, preamble, sampled, within_limit
+from ..kernel.sentences import Floats, Ints, Sentences
+from gramind.models.base import (
+    check_probabilities,
+    dependencies_as,
+    preamble,
+    sampled,
+    within_limit,
+)
 from ..models.dependency import DependencyModel
 from .guided import BiasedDMV, Guided, guided_marginals, parse_guided
 from .order import Language
@@ -130,7 +136,7 @@ class GuidedModel(_Parts):
 
     kind, _title = "guided", "DMV with a prior"
 
-    def parse(self, source: Source, *, threads: int | None = None) -> Corpus:
+    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         "The same sentences, each with its tree of least risk."
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
@@ -139,7 +145,7 @@ class GuidedModel(_Parts):
             bare = parse_guided(self.guided, self.text(part).sentences, self.probabilities, threads)
             full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
             heads[np.repeat(fits, np.diff(corpus.offsets))] = full
-        return with_heads(corpus, heads)
+        return dependencies_as(to, with_heads(corpus, heads))
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)
@@ -152,7 +158,10 @@ class GuidedModel(_Parts):
         return scores
 
     def _marginals(self, corpus: Corpus) -> list[Floats]:
-        return guided_marginals(self.guided, self.text(corpus).sentences, self.probabilities)
+        return self._arcs(self.text(corpus).sentences, None)
+
+    def _arcs(self, sentences: Sentences, threads: int | None) -> list[Floats]:
+        return guided_marginals(self.guided, sentences, self.probabilities, threads)
 
     def _draw(self, seed: int) -> Iterator[tuple[list[int], list[int]]]:
         rng = np.random.default_rng((seed, 1))

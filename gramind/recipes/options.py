@@ -40,10 +40,13 @@ class Options(TypedDict, total=False):
     dev: Source | None  # held-out sentences, to stop on and to choose among restarts
     heads: str | None  # which words the prior of `auto` makes heads: content or function
     prior: PathLike | None  # a table of rules to use in its place
-    nonterminals: int | None  # of a dense PCFG
+    nonterminals: int | None  # of a dense or low-rank PCFG
     preterminals: int | None
     grammar: PathLike | Model | None  # a PCFG to start from
-    brackets: bool | None  # learn only phrases that cross none of the input's
+    brackets: bool | None  # learn from the input's brackets: as limits, or in 'phrases' as votes
+    grammars: int | None  # the number that 'phrases' trains and averages
+    votes: bool | None  # whether its grammars are guided by `auto` and by punctuation
+    guided: int | None  # for how many of the epochs
     delta: float | None  # of PCFG-BCL: the least odds that a line is coherent with its bicluster
     context_width: int | None  # the number of symbols on each side of a pair that it compares
     merge: bool | None  # whether it merges classes that are the same
@@ -51,8 +54,10 @@ class Options(TypedDict, total=False):
     tolerance: float | None  # relative; 0 runs every iteration
     restarts: int | None  # the number of runs, of which the likeliest is kept
     seed: int | None
-    method: str | None  # of VB: batch, streaming, stochastic or collapsed
-    epochs: int | None  # of stochastic or collapsed VB
+    method: (
+        str | None
+    )  # of VB: batch, streaming, stochastic or collapsed; 'phrases': gradient or em
+    epochs: int | None  # of stochastic or collapsed VB, or of 'phrases'
     minibatch: int | None
     update: PathLike | Model | None  # a model of the recipe 'words' to stream more text into
     checkpoint: PathLike | None
@@ -84,7 +89,12 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "delta": partial(check_real, least=0, most=1),
     "context_width": partial(check_whole, least=0),
     "merge": _check_flag,
-    "method": partial(check_choice, choices=("batch", "streaming", "stochastic", "collapsed")),
+    "method": partial(
+        check_choice, choices=("batch", "streaming", "stochastic", "collapsed", "gradient", "em")
+    ),
+    "grammars": partial(check_whole, least=1),
+    "guided": partial(check_whole, least=0),
+    "votes": _check_flag,
     **dict.fromkeys(("epochs", "minibatch"), partial(check_whole, least=1)),
     **dict.fromkeys(("checkpoint", "grammar", "update"), _check_path),
     "resume": _check_flag,

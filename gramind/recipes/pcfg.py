@@ -51,7 +51,7 @@ def _given(corpus: Corpus, settings: Settings) -> tuple[Corpus, PCFGModel]:
         settings["grammar"] if isinstance(settings["grammar"], Model) else load(settings["grammar"])
     )
     if not isinstance(model, PCFGModel):
-        raise GramindError("--grammar needs a PCFG, and this is a dependency model")
+        raise GramindError("--grammar needs a PCFG of listed rules, as pcfg and bcl learn")
     changes = {
         name: settings[name]
         for name in ("tokens", "keep_punctuation")

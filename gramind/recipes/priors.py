@@ -117,20 +117,29 @@ def trained(model: GuidedModel, text: Text, settings: Settings) -> GuidedModel:
     run = best_run(grammar, sentences, start, dev, {**settings, "digest of its prior": table})
     return replace(model, probabilities=run.probabilities, history=run.history)
 
-# %% ../../nbs/interface/13_training_priors.ipynb #f04f724c
+# %% ../../nbs/interface/13_training_priors.ipynb #b7fb92d1
 def auto(corpus: Corpus, settings: Settings) -> GuidedModel:
-    prior, corpus = _table(settings), select(corpus, settings)
+    prior = _table(settings)
+    model, text = untrained(select(corpus, settings), settings, prior)
+    if settings["prior"] is None:
+        heads = settings["heads"] or "content"
+        model.settings = {"heads": heads, "prior": None}
+        chosen = f"the universal prior, with {heads} words as heads (see --heads)"
+    else:
+        model.settings = {"heads": None, "prior": True}
+        chosen = "your prior"
+    log.info(f"auto chose a DMV guided by {chosen}; word order: {model.language}")
+    return trained(model, text, settings)
+
+# %% ../../nbs/interface/13_training_priors.ipynb #565cede3
+def untrained(corpus: Corpus, settings: Settings, prior: str) -> tuple[GuidedModel, Text]:
+    "A model that has measured `corpus` but has a uniform grammar, and the text to train it on."
     encoder, text, language, classes = _reading(corpus, settings)
-    heads = None if settings["prior"] is not None else settings["heads"] or "content"
-    chosen = (
-        f"the universal prior, with {heads} words as heads (see --heads)" if heads else "your prior"
-    )
-    log.info(f"auto chose a DMV guided by {chosen}; word order: {language}")
-    valence, backoff = check_valence(settings["valence"]), float(settings["backoff"])
+    valence = check_valence(settings["valence"])
+    backoff = float(settings["backoff"])
     model = GuidedModel(
         encoder=encoder,
         probabilities=uniform_start(BiasedDMV(classes.max() + 1, valence, backoff=backoff).rules),
-        settings={"heads": heads, "prior": heads is None or None},
         valence=valence,
         backoff=backoff,
         prior=prior,
@@ -139,8 +148,8 @@ def auto(corpus: Corpus, settings: Settings) -> GuidedModel:
         uses=np.bincount(text.ids, minlength=len(classes)).clip(0.5),
         trust=TRUST_IF_GUESSED if language.switches["guessed"] else TRUST,
     )
-    return trained(model, text, settings)
+    return model, text
 
-
+# %% ../../nbs/interface/13_training_priors.ipynb #f629cc42
 _OWN = {"heads": None, "prior": None, "init": "uniform", "valence": (2, 1), "backoff": 0.0}
 AUTO = Recipe(auto, COMMON | LOOP | _OWN | {"iterations": 10})

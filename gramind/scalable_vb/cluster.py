@@ -7,10 +7,11 @@ __all__ = ['connected', 'on_cluster']
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #f5595fc1
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any
+from operator import call
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from ..data.errors import GramindError, log, quote
 from ..grammars.rules import Grammar
 from ..kernel.sentences import Floats, Ints, Sentences
 from .minibatches import part_of
+
+_T = TypeVar("_T")
+_R = TypeVar("_R")
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #26f6f47f
 def _expect_shard(
@@ -78,37 +82,55 @@ class _Spread:
         )
         return {k: (place[shard == k], s.weights[shard == k]) for k in np.unique(shard).tolist()}
 
-    def gather(
-        self, s: Sentences, rules: Ints | None, logs: Floats, power: float
-    ) -> tuple[float, Floats]:
+    def _retrying(self, step: Callable[[], _R]) -> _R:
         from distributed import KilledWorker
 
         for _ in range(10):
-            total, counts = 0.0, np.zeros(len(logs))
             try:
-                weights = self._send([rules, logs])
-                jobs = [
-                    self.client.submit(
-                        _expect_shard,
-                        self._held(-1),
-                        self._held(k),
-                        chosen,
-                        weights,
-                        power,
-                        pure=False,
-                    )
-                    for k, chosen in self._requests(s).items()
-                ]
-                for job in jobs:
-                    found, places, amounts = job.result()
-                    total += found
-                    np.add.at(counts, places, amounts)
-                return total, counts
+                return step()
             except (CancelledError, KilledWorker, OSError) as error:
                 if self.client.status != "running" or isinstance(error, TimeoutError):
                     break
                 log.warning("a worker was lost, so the step is repeated")
         raise GramindError("the cluster has no workers left, or its scheduler is gone")
+
+    def gather(
+        self, s: Sentences, rules: Ints | None, logs: Floats, power: float
+    ) -> tuple[float, Floats]:
+        def step() -> tuple[float, Floats]:
+            total = 0.0
+            counts = np.zeros(len(logs))
+            weights = self._send([rules, logs])
+            jobs = [
+                self.client.submit(
+                    _expect_shard, self._held(-1), shard, chosen, weights, power, pure=False
+                )
+                for shard, chosen in self._shards(s)
+            ]
+            for job in jobs:
+                found, places, amounts = job.result()
+                total += found
+                np.add.at(counts, places, amounts)
+            return total, counts
+
+        return self._retrying(step)
+
+    def _shards(self, s: Sentences) -> list[tuple[Any, tuple[Ints, Floats] | None]]:
+        "Where the sentences `s` are on the workers. Span weights belong to a step, and go with it."
+        if s.span_weights is None:
+            return [(self._held(k), chosen) for k, chosen in self._requests(s).items()]
+        starts = range(0, len(s), self.size)
+        return [(self._send(s.take(slice(k, k + self.size))), None) for k in starts]
+
+    def each(self, work: Callable[[_T], _R], items: Sequence[_T], threads: int | None) -> list[_R]:
+        "Do `work` on independent `items`, each on some worker."
+
+        def step() -> list[_R]:
+            shared = self._send(work, everywhere=True)
+            jobs = [self.client.submit(call, shared, self._send(x), pure=False) for x in items]
+            return [job.result() for job in jobs]
+
+        return self._retrying(step)
 
     def expect(
         self,
