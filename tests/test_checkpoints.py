@@ -120,6 +120,8 @@ def client():
         {"recipe": "words", "method": "batch", "iterations": 4},
         {"recipe": "words", "method": "stochastic", "minibatch": 200, "epochs": 2},
         {"recipe": "em", "sigma": 0.3, "iterations": 3},
+        {"recipe": "phrases", "grammars": 3, "epochs": 2, "curriculum": "likelihood"},
+        {"recipe": "phrases", "grammars": 2, "epochs": 3, "method": "em"},
     ],
 )
 def test_a_cluster_gives_the_same_model_as_threads(client, options):

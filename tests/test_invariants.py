@@ -4,16 +4,22 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.sparse import identity
 
 import gramind as gm
 from gramind.data.writing import with_heads
 from gramind.heads.grammar import HeadGrammar
+from gramind.kernel.low_rank import Shape
+from gramind.phrases.embeddings import Embedding
+from gramind.phrases.gradient import Gradient
+from gramind.phrases.grammar import LowRankPCFG
 
 GRAMMARS = {  # each over the symbols 0 and 1
     "dmv": lambda: gm.DMV(2),
     "head-driven": lambda: HeadGrammar([1, 1]),
     "e-dmv": lambda: gm.EDMV(2, (3, 2), backoff=0.3),
     "dense pcfg": lambda: gm.dense_pcfg(2, 3, 2),
+    "low-rank pcfg": lambda: LowRankPCFG(Shape(2, 3, 2)),
     "written pcfg": lambda: gm.as_pcfg("S -> S S | A | '0' S '1' | '0'\nA -> S | '1'").grammar,
 }
 LEARNERS = {  # arguments of `fit`, under which the objective may never fall
@@ -39,6 +45,9 @@ RECIPES = {  # arguments of `induce`
     "em": {"recipe": "em", "init": "random", "restarts": 3, "iterations": 20},
     "vb": {"recipe": "em", "alpha": 0.5, "tokens": "word", "iterations": 5},
     "pcfg": {"recipe": "pcfg", "nonterminals": 3, "preterminals": 5, "iterations": 5},
+    "phrases": {"recipe": "phrases", "grammars": 3, "epochs": 2},
+    "phrases over words": {"recipe": "phrases", "tokens": "word", "grammars": 1, "epochs": 2},
+    "phrases by em": {"recipe": "phrases", "method": "em", "grammars": 2, "epochs": 3},
 }
 ROWS = [[0, 1], [1, 0, 0], [0, 1, 1, 0]]
 
@@ -87,6 +96,19 @@ def test_the_objective_never_falls_whatever_the_order_of_lines(grammar, theta, l
         assert not np.allclose(run.probabilities, theta)
         assert np.allclose(grammar.rules.totals(run.probabilities), 1)
     assert np.array_equal(runs[0].probabilities, runs[1].probabilities)
+
+
+@pytest.mark.parametrize("sigma", [0, 0.5, 1])
+def test_small_steps_on_the_whole_corpus_never_lower_the_objective(sigma):
+    """The gradient update is held to less: its steps can overshoot, and its minibatches differ."""
+    grammar = GRAMMARS["low-rank pcfg"]()
+    embedding = Embedding(grammar.shape, identity(2, np.float32, "csr"))
+    update = Gradient(embedding=embedding, epochs=20, words=1000, rate=1e-3)
+    options = {"update": update, "schedule": gm.regularized(sigma), "tolerance": 0}
+    start = gm.uniform_start(grammar.rules)
+    run = gm.fit(grammar, gm.Sentences.of(ROWS), start, iterations=20, **options)
+    assert len(run.history) == 20 and np.diff(run.history.objective).min() > 0
+    assert np.allclose(grammar.rules.totals(run.probabilities), 1)
 
 
 @pytest.fixture(scope="module")
