@@ -71,7 +71,7 @@ def _top(
 ) -> None:
     pass
 
-# %% ../nbs/interface/17_cli.ipynb #fe1e4850
+# %% ../nbs/interface/17_cli.ipynb #0300075d
 def _option(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text)
 
@@ -150,7 +150,7 @@ def _train(
     votes: Annotated[
         bool | None, Option("--votes/--no-votes", help="phrases: be guided by auto (on).")
     ] = None,
-    guided: Annotated[int | None, _option("N", "phrases: epochs with votes (2 in 5).")] = None,
+    guided: Annotated[int | None, _option("N", "phrases: epochs with votes (3 in 5).")] = None,
     delta: Annotated[float | None, _option("D", "bcl: least odds of coherence (0.1).")] = None,
     context_width: Annotated[
         int | None, _option("N", "bcl: symbols on each side of a pair (1).")

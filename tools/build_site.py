@@ -37,6 +37,7 @@ SETTINGS = {
 }
 RETURNED = {  # classes that users are given and never name, with their public members
     "models.pcfg.PCFGModel": "best_parses, entropy, chart, accepts, finite_mass, to_nltk",
+    "phrases.model.PhrasesModel": "parse, span_marginals, chart",
     "evaluation.attachment.AttachmentScores": "uas, undirected, sentences, baselines, to_dict",
     "learning.history.History": "objective, dev, stopped, plot",
     "learning.steps.Run": "probabilities, counts, history, sentences",

@@ -26,7 +26,7 @@ def rules_of(shape: Shape, members: int = 1) -> RuleTable:
     choices_of_word = np.full(shape.preterminals, shape.words)
     return RuleTable(np.tile(np.concatenate([choices_of_symbol, choices_of_word]), members))
 
-# %% ../../nbs/8_phrases/01_grammar.ipynb #e57e05bd
+# %% ../../nbs/8_phrases/01_grammar.ipynb #34bf3c23
 def _count_tree(shape: Shape, counts: Floats, nodes: Ints, words: Ints, weight: float) -> None:
     "Add the rules of one tree, whose `nodes` are rows of a symbol, a start and an end."
     root, children, emit = shape.split(counts)
@@ -38,7 +38,7 @@ def _count_tree(shape: Shape, counts: Floats, nodes: Ints, words: Ints, weight: 
     root[symbols[0]] += weight
     tally(children[0], (symbols[parents], symbols[left]), weight)
     tally(children[1], (symbols[parents], symbols[right]), weight)
-    tally(emit, (symbols[widths == 1], words), weight)
+    tally(emit, (symbols[widths == 1] - shape.nonterminals, words), weight)
 
 
 def _viterbi_counts(

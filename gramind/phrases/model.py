@@ -113,8 +113,8 @@ def _parse_phrases(text: _Input, threads: int | None) -> list[str]:
             found[s] = text.brackets(s, spans, symbols)
     return [found.get(s) or str(unparsed(text.corpus, s)) for s in range(len(text.corpus))]
 
-# %% ../../nbs/8_phrases/12_model.ipynb #69db6b50
-_SPAN_SHARES = {"content": 0.25, "function": 0.5}
+# %% ../../nbs/8_phrases/12_model.ipynb #1e8a034f
+_SPAN_SHARE = 0.5  # chosen on dev trees
 
 
 def _heads_alone(arcs: Floats) -> Ints:
@@ -131,7 +131,7 @@ def _parse_both(text: _Input, threads: int | None) -> tuple[Ints, list[str]]:
     brackets = [""] * len(corpus)
     for piece in text.pieces(threads):
         all_arcs = model.guide.arcs(model.heads, piece.reading, threads)
-        scores = piece.by_sentence(_SPAN_SHARES[model.heads] * piece.marginals)
+        scores = piece.by_sentence(_SPAN_SHARE * piece.marginals)
         symbols = piece.by_sentence(piece.symbols)
         for k, (s, arcs) in enumerate(zip(piece.numbers.tolist(), all_arcs, strict=True)):
             words = slice(offsets[s], offsets[s + 1])
@@ -175,12 +175,13 @@ def _description(model: "PhrasesModel", everything: bool) -> Iterator[str]:
         yield "# the guide's weights"
         yield from (f"{weight:6.2f}  {cue}" for cue, weight in model.guide.weights.items())
 
-# %% ../../nbs/8_phrases/12_model.ipynb #3ffc2c07
+# %% ../../nbs/8_phrases/12_model.ipynb #a18e1b72
 def _restored_guide(
     header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], parts: Mapping[str, Model]
 ) -> Guide:
     voters = {name: part for name, part in parts.items() if isinstance(part, Voter)}
-    if set(voters) != set(_SPAN_SHARES) or len({v.encoder for v in voters.values()}) > 1:
+    encoders = {voter.encoder for voter in voters.values()}
+    if set(voters) != {"content", "function"} or len(encoders) > 1:
         raise ValueError("expected two voters that read alike")
     weights = {str(cue): float(weight) for cue, weight in dict(header["weights"]).items()}
     if not all(map(math.isfinite, weights.values())):

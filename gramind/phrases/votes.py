@@ -18,7 +18,7 @@ from ..kernel.dependency_blocks import Layout
 from ..kernel.low_rank_chart import span_number
 from ..kernel.sentences import Floats, Ints, Sentences, span_count
 
-# %% ../../nbs/8_phrases/05_votes.ipynb #51d65828
+# %% ../../nbs/8_phrases/05_votes.ipynb #c8b22dec
 _DRAWS = 8
 _NOISE = 0.7
 
@@ -28,13 +28,13 @@ def noisy_trees(arcs: Sequence[Floats], threads: int | None = None) -> Iterator[
     lengths = [len(matrix) for matrix in arcs]
     blank = Sentences(np.zeros(sum(lengths)), lengths)
     no_grammar = Layout(1)
+    no_rules = np.zeros(no_grammar.size)
     log_arcs = np.log(np.concatenate(arcs, axis=None) + 1e-9)
     for draw in range(_DRAWS):
         noise = {n: np.random.default_rng((n, draw)).gumbel(size=n * n) for n in set(lengths)}
         bias = log_arcs + _NOISE * np.concatenate([noise[n] for n in lengths])
-        yield best_trees(no_grammar, np.zeros(no_grammar.size), blank, bias=bias, threads=threads)[
-            1
-        ]
+        _, heads = best_trees(no_grammar, no_rules, blank, bias=bias, threads=threads)
+        yield heads
 
 # %% ../../nbs/8_phrases/05_votes.ipynb #e862fd73
 @inlined

@@ -156,7 +156,7 @@ def _votes(corpus: Corpus, reading: Reading, guide: Guide, settings: Settings) -
         raise GramindError(f"{corpus.name}: --brackets needs phrases, and the input marks none")
     return votes
 
-# %% ../../nbs/interface/14_training_phrases.ipynb #5147b9c0
+# %% ../../nbs/interface/14_training_phrases.ipynb #2eee5605
 _EPOCHS = {"gradient": 5, "em": 40}
 _STAGES = 3  # of a curriculum
 
@@ -173,7 +173,7 @@ def settle_phrases(settings: dict[str, Any]) -> dict[str, Any]:
     if anneal >= epochs:
         raise GramindError(f"--anneal {anneal} needs more than {count(epochs, 'epoch')}")
     if settings["votes"] or settings["brackets"]:
-        steps = max(1, 2 * epochs // 5) if settings["guided"] is None else settings["guided"]
+        steps = max(1, 3 * epochs // 5) if settings["guided"] is None else settings["guided"]
     elif settings["guided"]:
         raise GramindError("with --no-votes, --guided needs --brackets to be guided by")
     else:
