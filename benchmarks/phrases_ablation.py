@@ -25,7 +25,7 @@ from 1 to 0 over the first four epochs. A curriculum adds two epochs, so its con
 AMOUNTS = """Models train on the plain text of so many sentences of CRAFT train, evenly spaced, and
 parse the second quarter of CRAFT dev. Kim et al.'s sentence F1: the mean and standard deviation of
 three seeds."""
-NAMES = "Penn sample", "is_greynir"
+NAMES = "Penn sample", "CRAFT dev"
 VARIANTS: dict[str, dict[str, Any]] = {
     "one grammar": {"grammars": 1},
     "never guided": {"votes": False},

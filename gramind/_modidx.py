@@ -1190,6 +1190,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank._span_weights': ( '1_preliminaries/kernel/low_rank.html#_span_weights',
                                                                                     'gramind/kernel/low_rank.py'),
+                                         'gramind.kernel.low_rank._staggered': ( '1_preliminaries/kernel/low_rank.html#_staggered',
+                                                                                 'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank._whole_vectors': ( '1_preliminaries/kernel/low_rank.html#_whole_vectors',
                                                                                      'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank.best_trees': ( '1_preliminaries/kernel/low_rank.html#best_trees',

@@ -53,7 +53,7 @@ class Shape(NamedTuple):
         emit = rules[end:].reshape(self.preterminals, self.words)
         return root, children, emit
 
-# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #95ef58be
+# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #73c10aff
 def _lowered(logs: Floats, axis: int | None = None) -> tuple[Floats, Floats]:
     "Log weights whose largest is 0, and what was taken from them."
     top = logs.max(axis=axis, keepdims=True)
@@ -66,7 +66,12 @@ def _lowered(logs: Floats, axis: int | None = None) -> tuple[Floats, Floats]:
 def _whole_vectors(numbers: int) -> int:
     return numbers + -numbers % SINGLE.width
 
-# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #d15a7fe8
+
+def _staggered(numbers: int) -> int:
+    "Room for a row. Rows that lie a large power of two apart would evict each other from the cache."
+    return numbers + SINGLE.width if numbers % 128 == 0 else numbers
+
+# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #19b3c0ad
 class _Rules:
     "The log weights of a grammar, made ready for the chart."
 
@@ -78,7 +83,7 @@ class _Rules:
         self.parents = _whole_vectors(shape.nonterminals)
         self.makers = _whole_vectors(shape.preterminals)
         self.places = np.r_[: shape.nonterminals, self.parents : self.parents + shape.preterminals]
-        self.root = np.full(self.parents + self.makers, -np.inf)
+        self.root = np.full(_staggered(self.parents + self.makers), -np.inf)
         self.down = np.full((2, self.parents, len(self.root)), -np.inf)
         self.root[self.places], self.root_shift = _lowered(root)
         self.down[:, : shape.nonterminals, self.places], self.child_shift = _lowered(children)
@@ -86,8 +91,17 @@ class _Rules:
 
     def tables(self, ring: Lanes) -> Tables:
         if ring not in self.packed:
-            arrays = self.root, self.down, self.down.swapaxes(1, 2)
-            self.packed[ring] = Tables(self.parents, self.makers, *(pack(ring, a) for a in arrays))
+            up = np.full((2, len(self.root), _staggered(self.parents)), -np.inf)
+            up[..., : self.parents] = self.down.swapaxes(1, 2)
+            self.packed[ring] = Tables(
+                nonterminals=self.parents,
+                preterminals=self.makers,
+                root=pack(ring, self.root),
+                down=pack(ring, self.down),
+                up=pack(ring, up),
+                down_stride=self.down.shape[2],
+                up_stride=up.shape[2],
+            )
         return self.packed[ring]
 
 # %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #6acfa52f
@@ -141,11 +155,11 @@ class _Chart:
         self.block = _new_block(ring, rules, pack(ring, words), bias)
         fill_inside(ring, rules.tables(ring), self.block)
 
-# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #988efeee
+# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #942a41d6
 def _new_block(ring: Lanes, rules: _Rules, words: Floats, bias: Floats) -> Block:
     "A block with the packed `words[place, sentence]` in its first rows."
     length, size, _ = words.shape
-    stride = max(rules.parents, rules.makers)
+    stride = _staggered(max(rules.parents, rules.makers))
     inside = blank(ring, bias.size, stride)
     inside[: length * size, : words.shape[2]] = words.reshape(length * size, -1)
     exponents = np.floor(np.where(bias > -np.inf, bias, 0) / math.log(2))
@@ -224,7 +238,7 @@ def log_totals(
         totals[members] = found
     return totals
 
-# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #3c292b72
+# %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #a595dc4b
 class _Counts(NamedTuple):
     "What one block adds to an E-step."
 
@@ -251,7 +265,7 @@ def _counts_in(rules: _Rules, sentences: Sentences, members: Ints, fast: bool) -
     return _Counts(
         log_total=float((weights * (slopes.log_totals + chart.shift)).sum()),
         root=unit * root,
-        children=unit * children[:, : shape.nonterminals, rules.places],
+        children=unit * children[:, : shape.nonterminals].take(rules.places, axis=2),
         tokens=chart.tokens.ravel(),
         makers=unit * makers.reshape(-1, shape.preterminals),
     )

@@ -22,7 +22,7 @@ def span_number(length: int, start: int, width: int) -> int:
     "The place of a span among those of a sentence of `length` words."
     return (width - 1) * (2 * length + 2 - width) // 2 + start
 
-# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #9de92812
+# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #f585cef3
 class Tables(NamedTuple):
     "The rules, packed. Among all symbols, the nonterminals come first."
 
@@ -31,6 +31,8 @@ class Tables(NamedTuple):
     root: Floats  # [symbol]
     down: Floats  # L and R, as [side, parent, child]
     up: Floats  # the same, as [side, child, parent]
+    down_stride: int  # the numbers in a row of `down`, with any spare room
+    up_stride: int
 
 
 @inlined
@@ -104,7 +106,7 @@ def _rescale(ring: Lanes, block: Block, vectors: int, row: int, scale: float) ->
         inside[out + v] = inside[out + v] * factor
     block.scales[row] = scale + excess + block.exponents[row]
 
-# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #679aeb5c
+# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #a3c450fb
 @subroutine
 def _offer_as_children(ring: Lanes, tables: Tables, block: Block, width: int) -> None:
     parents = tables.nonterminals
@@ -112,11 +114,10 @@ def _offer_as_children(ring: Lanes, tables: Tables, block: Block, width: int) ->
     first = _row(block, 0, 0, width)
     rows = block.size * (block.length - width + 1)
     inside = view(ring, block.inside, first * block.stride, block.stride)
+    step = tables.up_stride
     for side in range(2):
         out = view(ring, block.right if side else block.left, first * parents, parents)
-        rules = view(
-            ring, tables.up, (side * (parents + tables.preterminals) + symbol) * parents, parents
-        )
+        rules = view(ring, tables.up, (side * tables.down_stride + symbol) * step, step)
         clear(out, rows * parents)
         product(out, inside, rules, rows, children, parents)
 
@@ -184,13 +185,13 @@ def _share_among_splits(
             to_left[first * vectors + v] += slope * right[second * vectors + v]
             to_right[second * vectors + v] += slope * left[first * vectors + v]
 
-# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #7e411aae
+# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #467a1bce
 @subroutine
 def _back_through_rules(
     ring: Lanes, tables: Tables, block: Block, slopes: Slopes, width: int
 ) -> None:
     parents = tables.nonterminals
-    symbols = parents + tables.preterminals
+    symbols = tables.down_stride
     symbol, children = _symbols_over(tables, width)
     first = _row(block, 0, 0, width)
     rows = block.size * (block.length - width + 1)
@@ -219,7 +220,7 @@ def _doubt(
     remainder = spread(flat(ring, block.remainders), row)
     return float(lane_sum(total * remainder * power_of_two(to_inside, block.floor - excess)))
 
-# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #91c4a556
+# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #10c5ae36
 @compiled
 def fill_outside(ring: Lanes, tables: Tables, block: Block, slopes: Slopes) -> None:
     "Find the totals and all the derivatives, from the whole sentence downward."
@@ -227,7 +228,7 @@ def fill_outside(ring: Lanes, tables: Tables, block: Block, slopes: Slopes) -> N
     vectors = parents // lanes_of(ring)
     clear(view(ring, slopes.left, 0, parents), len(block.scales) * parents)
     clear(view(ring, slopes.right, 0, parents), len(block.scales) * parents)
-    clear(view(ring, slopes.down, 0, parents), 2 * parents * (parents + tables.preterminals))
+    clear(view(ring, slopes.down, 0, parents), 2 * parents * tables.down_stride)
     for s in range(block.size):
         _start_at_root(ring, tables, block, slopes, s)
     for width in range(block.length, 1, -1):
