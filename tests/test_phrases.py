@@ -162,7 +162,7 @@ def test_a_sentence_past_the_limit_is_reported_and_the_rest_answered(model, cli,
     model.save("model")
     (here / "text").write_text(f"the dog sang\n{'dog ' * 1001}\na river waited\n")
     done = cli(f"parse model text --format text --to {to} -o out", status=1)
-    assert "text:2" in done.stderr and "1 sentence of 3 got no tree" in done.stderr
+    assert "line 2" in done.stderr and "1 sentence of 3 got no tree" in done.stderr
     assert gm.read("out").parsed.tolist() == [True, False, True]
 
 
