@@ -45,3 +45,5 @@ website:
         contents: ["nbs/8_phrases/*.ipynb"]
       - section: The interface
         contents: ["nbs/interface/*.ipynb"]
+      - section: Appendix
+        contents: ["nbs/appendix/*.ipynb"]

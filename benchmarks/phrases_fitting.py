@@ -19,7 +19,7 @@ from gramind.kernel.sentences import Floats, Ints, Sentences
 from gramind.phrases.model import PhrasesModel
 from gramind.phrases.reading import with_own_marks
 from gramind.phrases.spans import marginals_of
-from gramind.recipes.induce import induce, settings_for
+from gramind.recipes.induce import configured, induce
 from gramind.recipes.phrases import bracketed_spans, prepared
 
 METHOD = """The guide parses alone, from plain text. Its weights were fitted to the first 900
@@ -44,7 +44,7 @@ def lesson_from(name: str) -> Lesson:
     """What one treebank teaches. Only the choice of sentences and `phrases` see its trees."""
     text = with_own_marks(plain(name))
     usable = text.lengths > 0
-    _, reading, guide, _ = prepared(text[usable], settings_for("phrases", {}))
+    _, reading, guide, _ = prepared(text[usable], configured("phrases", {}))
     wanted = quarter(name, 0) & (text.lengths >= 3) & (text.lengths <= 35)
     chosen = np.flatnonzero(wanted[usable])[:900]
     trees: Corpus = replace(gold(name), punctuation=text.punctuation)[usable][chosen]

@@ -1,5 +1,7 @@
 """The low-rank chart beside the same model in PyTorch, and beside a plain matrix product."""
 
+from collections.abc import Callable
+
 import numpy as np
 import torch
 from common import best_times, report
@@ -68,7 +70,7 @@ def row(size: int, batches: list[Ints]) -> list[object]:
     log_weights = np.log(random_start(rules_of(shape)), dtype=np.float32)
     sentences = Sentences.of([words for tokens in batches for words in tokens])
     square = np.ones((SIDE, SIDE), np.float32)
-    jobs = {
+    jobs: dict[str, Callable[[], Floats]] = {
         "ours": lambda: expected_counts(shape, log_weights, sentences, fast=True, threads=1)[1],
         "torch": lambda: torch_counts(shape, log_weights, batches),
         "product": lambda: square @ square,

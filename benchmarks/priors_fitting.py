@@ -4,7 +4,7 @@ Only one of the treebanks, Basque, is verb-final. So three more are made by reor
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -24,6 +24,7 @@ from gramind.kernel.sentences import Floats, Ints, Sentences
 from gramind.priors.guided import least_risk
 from gramind.priors.model import GuidedModel
 from gramind.priors.rules import Rule, batches
+from gramind.recipes.config import Config
 from gramind.recipes.priors import AUTO, auto
 
 CONTENT = [
@@ -108,7 +109,7 @@ def language_of(name: str) -> str:
 
 
 def untrained(name: str, tokens: str | None = None) -> GuidedModel:
-    return auto(splits(name)[0], {**AUTO.defaults, "tokens": tokens, "iterations": 0})
+    return auto(splits(name)[0], replace(Config.of(AUTO.defaults), tokens=tokens, iterations=0))
 
 
 def accuracy(name: str, model: GuidedModel) -> float:

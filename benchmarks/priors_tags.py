@@ -20,6 +20,7 @@ from gramind.evaluation.kit import NINE
 from gramind.kernel.sentences import Floats
 from gramind.priors.rules import Rule, read_rules
 from gramind.priors.tables import PRIORS
+from gramind.recipes.config import Config
 from gramind.recipes.priors import AUTO, trained
 
 
@@ -40,7 +41,7 @@ def fitted(
 def scores(name: str, table: str) -> list[float]:
     """Accuracy on dev with the prior alone, and after learning."""
     model, train = replace(untrained(name), prior=table), splits(name)[0]
-    learned = trained(model, model.text(train[train.lengths > 0]), AUTO.defaults)
+    learned = trained(model, model.text(train[train.lengths > 0]), Config.of(AUTO.defaults))
     return [accuracy(name, model), accuracy(name, learned)]
 
 

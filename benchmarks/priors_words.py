@@ -27,6 +27,7 @@ from gramind.priors.model import GuidedModel
 from gramind.priors.rules import read_rules
 from gramind.priors.tables import PRIORS
 from gramind.priors.tags import Text
+from gramind.recipes.config import Config
 from gramind.recipes.priors import AUTO, trained
 
 NAMES = [name.replace("en_childes", "speech") for name in CONTENT]
@@ -101,7 +102,9 @@ def corrected(heads: str, models: dict[str, GuidedModel]) -> str:
 
 def learned(text: Plain, model: GuidedModel, table: str) -> list[float]:
     model = replace(model, prior=table)
-    return [accuracy(text.name, m) for m in (model, trained(model, text.text, AUTO.defaults))]
+    return [
+        accuracy(text.name, m) for m in (model, trained(model, text.text, Config.of(AUTO.defaults)))
+    ]
 
 
 def main() -> None:

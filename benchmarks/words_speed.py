@@ -72,7 +72,7 @@ def command(method: str, copies: int) -> list[object]:
         _, status, usage = os.wait4(subprocess.Popen(line).pid, 0)
     assert status == 0
     return [
-        method + f" × {copies}" * (copies > 1),
+        f"{method} × {copies}" if copies > 1 else method,
         time.perf_counter() - started,
         f"{usage.ru_maxrss * 1024 / 1e9:.2f} GB",
     ]

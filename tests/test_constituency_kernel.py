@@ -33,7 +33,8 @@ def problems(draw):
     log_weights[rng.random(len(log_weights)) < draw(st.sampled_from([0, 0.2]))] = -np.inf
     rows = [rng.integers(2, size=rng.integers(1, 5 if dense else 6)) for _ in range(4)]
     fenced = draw(st.booleans())
-    brackets = [[sorted(rng.choice(len(row) + 1, 2, replace=False))] * fenced for row in rows]
+    spans = [sorted(rng.choice(len(row) + 1, 2, replace=False)) for row in rows]
+    brackets = [[span] if fenced else [] for span in spans]
     each = list(zip(rows, brackets, strict=True))
     limits = [fences(gm.Tree(row, [("X", *span) for span in spans])) for row, spans in each]
     weights = rng.choice([0, 0.5, 1, 3], len(rows))

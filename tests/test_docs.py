@@ -45,7 +45,7 @@ def test_the_commands_on_a_page_run(path, here):
             if before != "-o" and not os.path.exists(name):
                 if name.endswith(".conllu"):
                     corpus.write(name)
-                elif sample := samples.get(name.rpartition(".")[2] * ("." in name)):
+                elif sample := samples.get(os.path.splitext(name)[1][1:]):
                     (here / name).write_text(sample)
         result = CliRunner().invoke(app, arguments, input=text, catch_exceptions=False)
         assert result.exit_code == 0, line

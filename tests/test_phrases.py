@@ -113,7 +113,7 @@ def test_a_broken_run_resumes_to_the_same_model(corpus, here, extra, broken_at):
         [["owls", "hunt", "small", "mice", "."], ["mice", "hide", "."]] * 5,
         [["owls"], ["mice"], ["hush", "!"]],
         [["a"]],
-        [list("ACGT"[k * k % 7 % 4] for k in range(n, 2 * n)) for n in range(1, 40)],
+        [["ACGT"[k * k % 7 % 4] for k in range(n, 2 * n)] for n in range(1, 40)],
         [["1", "0", "0", "1"], ["+", "=", "→", "🦉"]],
         [["hoot"] * 60],
     ],

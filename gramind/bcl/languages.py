@@ -19,7 +19,7 @@ Verb -> 'sees' [0.6] | 'hears' [0.4]
 Rest -> 'naps' [0.5] | 'waits' [0.5]
 """
 
-# %% ../../nbs/2_bcl/02_languages.ipynb #73c89aeb
+# %% ../../nbs/2_bcl/02_languages.ipynb #73286e18
 def _order(rng: random.Random, head: str, other: str) -> str:
     return f"{head} {other}" if rng.random() < 0.5 else f"{other} {head}"
 
@@ -34,8 +34,10 @@ def _phrases(rng: random.Random) -> dict[str, list[str]]:
 
     noun = _order(rng, "N", "Det") if rng.random() < 0.8 else "N"
     rules = {"S": [clause("Vt", subject, thing)], "NP": [noun], "N": ["Noun"]}
-    rules["S"] += [clause("Vi", subject, "")] * (rng.random() < 0.8)
-    rules["NP"] += ["Name"] * (rng.random() < 0.5)
+    if rng.random() < 0.8:
+        rules["S"].append(clause("Vi", subject, ""))
+    if rng.random() < 0.5:
+        rules["NP"].append("Name")
     host = rng.choice([noun, noun, "NP"])
     kinds = {
         "adjectives": ("N", _order(rng, "N", "Adj")),
@@ -51,7 +53,7 @@ def _phrases(rng: random.Random) -> dict[str, list[str]]:
         rules[kinds[kind][0]].append(kinds[kind][1])
     return rules
 
-# %% ../../nbs/2_bcl/02_languages.ipynb #ba8e0ce0
+# %% ../../nbs/2_bcl/02_languages.ipynb #3ffe8956
 def invented(seed: int) -> str:
     "A small recursive grammar with a word order of its own, in NLTK's notation."
     rng = random.Random(seed)
@@ -64,7 +66,8 @@ def invented(seed: int) -> str:
     for name, sides in rules.items():
         weights = [rng.uniform(1, 2) for _ in sides]
         for k, side in enumerate(sides):  # keep the sentences short
-            weights[k] *= 0.6 ** sum(x in (name, "NP" * (name != "S")) for x in side.split())
+            lengthening = {name} if name == "S" else {name, "NP"}
+            weights[k] *= 0.6 ** sum(x in lengthening for x in side.split())
             weights[k] *= (
                 0.4 if name == "NP" and sum("NP" in s for s in sides) > 1 and "NP" in side else 1
             )

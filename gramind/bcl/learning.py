@@ -54,7 +54,7 @@ class Search:
             float(self.alpha), log_delta, int(CLUES + 2 * self.context_width + FAR * self.far)
         )
 
-# %% ../../nbs/2_bcl/10_learning.ipynb #f895638b
+# %% ../../nbs/2_bcl/10_learning.ipynb #1555f78b
 class Step(NamedTuple):
     "Rows and columns for a group: all of them if it is new, and one if a symbol is attached."
 
@@ -70,7 +70,10 @@ def steps(space: Workspace, search: Search, rng: np.random.Generator) -> Iterato
 
     def attach(symbol: int) -> Iterator[Step]:
         while found := best_attachment(space, symbol, by):
-            step = Step(found.group, [symbol] * (1 - found.side), [symbol] * found.side, found.gain)
+            if found.side == 0:
+                step = Step(found.group, [symbol], [], found.gain)
+            else:
+                step = Step(found.group, [], [symbol], found.gain)
             yield step
             space.extend(step.group, step.rows, step.columns)
 

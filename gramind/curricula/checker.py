@@ -48,7 +48,7 @@ def valleys(thetas: Floats) -> Floats:
     before, after = np.maximum.accumulate(thetas), np.maximum.accumulate(thetas[::-1])[::-1]
     return np.asarray((np.minimum(before, after) - thetas).max(axis=0))
 
-# %% ../../nbs/4_curricula/06_checker.ipynb #1098c4b1
+# %% ../../nbs/4_curricula/06_checker.ipynb #10388e95
 class Finding(NamedTuple):
     failures: dict[str, float]  # by how much each rule or stage fails, the worst first
     tested: int
@@ -72,7 +72,7 @@ def rule_names(grammar: DMV | PCFG, symbols: Sequence[str]) -> list[str]:
             for a, side in grammar.productions()
         ]
     depth, sides = grammar.layout.depth, ("left", "right")
-    after = [f" after {v}" * (depth > 1) for v in range(depth)]
+    after = [f" after {v}" if depth > 1 else "" for v in range(depth)]
     decide = product(symbols, sides, range(depth + 1), ("stops", "goes on"))
     return [
         *(f"root → {h}" for h in symbols),

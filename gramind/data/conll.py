@@ -70,7 +70,7 @@ def _rows_of(file: str, first_line: int, text: str, width: int) -> _Rows:
         lines[k] = lines[k] if mended is None else mended
     return _Rows(file, first_line, "\n".join(lines), width)
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #22d149a6
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #eb84650f
 _UNKNOWN, _NO_WORD, _INVALID = -1, -2, -3
 
 
@@ -97,13 +97,14 @@ def _find_words(rows: _Rows) -> Bools:
     is_word: Bools = ids != _NO_WORD
     seen = np.cumsum(is_word)
     expected: Ints = seen - (seen - is_word)[np.searchsorted(rows.block, rows.block)]
-    rows.refuse(
-        is_word & (ids != expected),
-        lambda k: (
-            f"expected the ID {expected[k]}, found {quote(column.names[column.ids[k]])}"
-            + "; is a blank line missing?" * bool(ids[k] == 1)
-        ),
-    )
+
+    def wrong_id(k: int) -> str:
+        message = f"expected the ID {expected[k]}, found {quote(column.names[column.ids[k]])}"
+        if ids[k] == 1:
+            message += "; is a blank line missing?"
+        return message
+
+    rows.refuse(is_word & (ids != expected), wrong_id)
     rows.refuse(~np.isin(rows.block, rows.block[is_word]), lambda k: "this sentence has no words")
     return is_word
 

@@ -19,7 +19,7 @@ class GramindError(ValueError):
 
 log = logging.getLogger("gramind")  # warnings about the input; at INFO, notes on what was done
 
-# %% ../../nbs/1_preliminaries/data/00_errors.ipynb #40505751
+# %% ../../nbs/1_preliminaries/data/00_errors.ipynb #b244c936
 def printable(text: str) -> str:
     "`text` with its control characters written as escapes."
     controls = (*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029)
@@ -28,12 +28,14 @@ def printable(text: str) -> str:
 
 def quote(text: str, limit: int = 40) -> str:
     "`text` in quotes, cut to about `limit` characters."
-    return f"'{printable(text[:limit])}{'…' * (len(text) > limit)}'"
+    if len(text) > limit:
+        text = text[:limit] + "…"
+    return f"'{printable(text)}'"
 
 
 def count(n: int, noun: str) -> str:
     "A number and its noun: '1 word', '2,000 words'."
-    return f"{n:,} {noun}{'s' * (n != 1)}"
+    return f"1 {noun}" if n == 1 else f"{n:,} {noun}s"
 
 # %% ../../nbs/1_preliminaries/data/00_errors.ipynb #cb71537d
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

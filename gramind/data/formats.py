@@ -67,7 +67,7 @@ def _shape_of(lines: list[str]) -> str | None:
         else None
     )
 
-# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #25a4739d
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #6ddf95c4
 _TREEBANK_NAME = re.compile(r"\.(conll[ux]?|dp|mrg|ptb)(\.gz|\.bz2|\.xz)?$", re.I)
 _NOT_TEXT = {
     r"\S+ *->.*(\[[0-9.]+\]|')\s*$": "a grammar",
@@ -92,9 +92,9 @@ def format_of(text: str, file: str, plain: str | None = None) -> str:
         return shape
     if re.search(r"(?m)^# *sent_id *=", text[:2000]):
         return "conllu"
-    suspects = dict.fromkeys(
-        [r".*\S.*\t.*\S", *["."] * bool(_TREEBANK_NAME.search(file))], "no treebank that we know"
-    )
+    suspects = {r".*\S.*\t.*\S": "no treebank that we know"}
+    if _TREEBANK_NAME.search(file):
+        suspects["."] = "no treebank that we know"
     for pattern, kind in (_NOT_TEXT | suspects).items():
         found = [(n, line) for n, line in numbered if re.match(pattern, line)]
         if found and (

@@ -16,7 +16,7 @@ from .tables import Table
 from ..grammars.notation import Written
 from ..kernel.sentences import Floats
 
-# %% ../../nbs/1_preliminaries/evaluation/05_displays.ipynb #1eafdd91
+# %% ../../nbs/1_preliminaries/evaluation/05_displays.ipynb #f5681b3a
 @dataclass(repr=False)
 class RuleList(Table):
     "The likeliest rules of a grammar's first symbols."
@@ -38,10 +38,12 @@ class RuleList(Table):
             for r in low + np.argsort(-p[low : low + size], kind="stable")[:6]:
                 side = grammar.rhs[grammar.starts[r] :][: grammar.sizes[r]]
                 rules.append(f"{' '.join(parts[x] for x in side)} [{p[r]:.2g}]")
-            rows.append(
-                [printable(f"{name} →"), printable(" | ".join(rules + ["…"] * int(size > 6)))]
-            )
-        return self.title, rows + [["…", ""]] * (len(grammar.names) > 40)
+            if size > 6:
+                rules.append("…")
+            rows.append([printable(f"{name} →"), printable(" | ".join(rules))])
+        if len(grammar.names) > 40:
+            rows.append(["…", ""])
+        return self.title, rows
 
 # %% ../../nbs/1_preliminaries/evaluation/05_displays.ipynb #4f54c4d9
 @dataclass(repr=False)

@@ -21,7 +21,7 @@ from ..data.punctuation import Bools
 from .tables import Table, bands, check_aligned
 from ..kernel.sentences import Floats
 
-# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #31690095
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #41c25fd0
 def _phrases(tree: Tree) -> set[tuple[str, int, int]]:
     return {(category(label), i, j) for label, i, j in tree.nodes if 1 < j - i < len(tree.words)}
 
@@ -31,7 +31,8 @@ def _random_spans(n: int, rng: random.Random) -> Iterator[tuple[int, int]]:
     while todo:
         i, j = todo.pop()
         if j - i > 1:
-            yield from [(i, j)] * (j - i < n)
+            if j - i < n:
+                yield i, j
             gap = rng.randrange(i + 1, j)
             todo += [(i, gap), (gap, j)]
 

@@ -57,7 +57,7 @@ def named(written: Written) -> dict[Named, float]:
     rules = ((grammar.names[a], tuple(parts[x] for x in side)) for a, side in grammar.productions())
     return dict(zip(rules, probabilities.tolist(), strict=True))
 
-# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #d4f09763
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #d1d007b3
 _ESCAPE = re.compile(r"_x([0-9A-F]{1,5}|10[0-9A-F]{4})_")
 
 
@@ -74,7 +74,10 @@ def spell(part: str | tuple[str]) -> str:
     if isinstance(part, str):
         odd = "".join(f"|{c}" for c in part if not (c.isascii() or c.isalpha()))
         return _escape(part, r"^[^\w/]|[^\w/^<>-]|(?<=-)>" + odd)
-    word = _escape(part[0], r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]" + '|"' * ("'" in part[0]))
+    unsafe = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]"
+    if "'" in part[0]:
+        unsafe += '|"'
+    word = _escape(part[0], unsafe)
     return f'"{word}"' if "'" in word else f"'{word}'"
 
 

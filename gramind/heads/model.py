@@ -144,7 +144,7 @@ def _link_lines(relations: Relations, names: tuple[str, ...], most: int | None) 
         ends = ((*names, "?")[end] for end in divmod(relations.keys[k], len(names) + 1))
         yield f"{relations.counts[k]:8,}  {bits[k]:6.2f}  {printable(' – '.join(ends))}"
 
-# %% ../../nbs/6_heads/07_model.ipynb #ed94d5d0
+# %% ../../nbs/6_heads/07_model.ipynb #26c4d6c2
 @dataclass(eq=False, repr=False, kw_only=True)
 class HeadsModel(Model):
     "Undirected links between words or tags, scored by their mutual information."
@@ -211,8 +211,10 @@ class HeadsModel(Model):
         key = [
             "# links have no direction; parse takes as the root the uncovered word with most links",
             "# score and sample draw a length, then a tree, then each symbol given its head",
-            "# bits: pointwise mutual information" + "; the 50 commonest pairs" * (not everything),
+            "# bits: pointwise mutual information",
         ]
+        if not everything:
+            key[-1] += "; the 50 commonest pairs"
         lines = _link_lines(self.relations, self.encoder.symbols, None if everything else 50)
         return "\n".join([*preamble(self), *key, *lines])
 

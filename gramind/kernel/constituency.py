@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['entropy', 'Parser']
 
-# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #e03dfb4b
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #63b87c7b
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,14 +23,88 @@ from .threads import chunks_of, in_order
 _Path: TypeAlias = DensePath | SparsePath
 _R = TypeVar("_R")
 
-# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #1137fedf
-class _Paths:
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #db5bbea4
+def _jobs(
+    parser: "Parser", log_weights: Floats, sentences: Sentences, best: bool
+) -> Iterator[tuple[_Path, Ints]]:
+    "The path of each chunk, and the numbers of its sentences."
+    order = np.argsort(-sentences.lengths, kind="stable")
+    lengths = sentences.lengths.astype(np.float64)
+    long = order[lengths[order] > 1]
+    if parser.dense and len(long):
+        dense = DensePath(parser.dense, log_weights, best)
+        for chunk in chunks_of(long, parser.dense.costs(lengths[long]), 1):
+            yield dense, chunk
+        order = order[len(long) :]
+    if len(order):
+        sparse = SparsePath(parser.sparse, log_weights, best)
+        for chunk in chunks_of(order, parser.sparse.costs(lengths[order]), 1):
+            yield sparse, chunk
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #a28b8c20
+def _totals(path: _Path, chunk: Sentences) -> Floats:
+    log_totals, _ = path.sums(chunk, False)
+    return log_totals
+
+
+def _totals_and_counts(path: _Path, chunk: Sentences) -> tuple[Floats, Any]:
+    return path.sums(chunk, True)
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #13ee5a34
+def entropy(log_total: float, counts: Floats, log_weights: Floats) -> float:
+    "The entropy of the trees in nats, from what an E-step found."
+    used = counts > 0
+    return max(0.0, float(log_total - (counts[used] * log_weights[used]).sum()))
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #61da239c
+def _entropies(log_weights: Floats, path: _Path, chunk: Sentences) -> list[float]:
+    found = []
+    for k in range(len(chunk)):
+        log_totals, counts = path.sums(chunk.take([k], [1]), True)
+        found.append(entropy(log_totals[0], np.asarray(counts), log_weights))
+    return found
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #84351a7b
+def _marginals(phrases: int, path: _Path, chunk: Sentences) -> list[Floats]:
+    found = [np.zeros((n + 1, n + 1, phrases)) for n in chunk.lengths]
+    for s, log_total, (bounds, symbol, value) in path.charts(chunk):
+        if not log_total > -np.inf:
+            continue
+        for i, j in np.argwhere(bounds[..., 1] > bounds[..., 0]):
+            items = np.arange(*bounds[i, j])
+            items = items[symbol[items] < phrases]
+            found[s][i, j, symbol[items]] = np.exp(value[items])
+    return found
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #f0ac103e
+def _ranked(
+    rules: TopDown, k: int, path: _Path, chunk: Sentences
+) -> list[tuple[int, float, list[tuple[float, Ints]]]]:
+    "For each sentence, its place in the chunk, its best log weight and its `k` best trees."
+    weights = path.chart_weights[rules.number]
+    found = []
+    for s, top, items in path.charts(chunk):
+        trees = []
+        if top > -np.inf:
+            trees = list(islice(derivations(rules, weights, items, chunk[s], top, k > 1), k))
+        found.append((s, top, trees))
+    return found
+
+# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #f0a4a987
+class Parser:
+    "Parses with `rules`. The word id `rules.words` stands for one that they do not know."
+
     def __init__(self, rules: Rules, dense: bool = True):
-        self.rules, self.dense = rules, DenseShape(rules) if dense and is_dense(rules) else None
+        self.rules = rules
+        self.dense = DenseShape(rules) if dense and is_dense(rules) else None
 
     @cached_property
     def sparse(self) -> SparseShape:
         return SparseShape(self.rules)
+
+    @cached_property
+    def _top_down(self) -> TopDown:
+        return top_down(self.rules)
 
     def run(
         self,
@@ -44,38 +118,19 @@ class _Paths:
         check_sentences(sentences, self.rules.words + 1)
         if np.shape(log_weights) != self.rules.parent.shape or not (log_weights < np.inf).all():
             raise ValueError(f"expected {len(self.rules.parent)} log weights, none NaN or +inf")
-        order, n = (
-            np.argsort(-sentences.lengths, kind="stable"),
-            sentences.lengths.astype(np.float64),
-        )
-        jobs: list[tuple[_Path, Ints]] = []
-        if self.dense and len(long := order[n[order] > 1]):
-            path: _Path = DensePath(self.dense, log_weights, best)
-            jobs += [(path, chunk) for chunk in chunks_of(long, self.dense.costs(n[long]), 1)]
-            order = order[len(long) :]
-        if len(order):
-            path = SparsePath(self.sparse, log_weights, best)
-            jobs += [(path, chunk) for chunk in chunks_of(order, self.sparse.costs(n[order]), 1)]
-        return in_order(lambda job: (job[1], work(job[0], sentences.take(job[1]))), jobs, threads)
 
-# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #13ee5a34
-def entropy(log_total: float, counts: Floats, log_weights: Floats) -> float:
-    "The entropy of the trees in nats, from what an E-step found."
-    used = counts > 0
-    return max(0.0, float(log_total - (counts[used] * log_weights[used]).sum()))
+        def answer(job: tuple[_Path, Ints]) -> tuple[Ints, _R]:
+            path, members = job
+            return members, work(path, sentences.take(members))
 
-# %% ../../nbs/1_preliminaries/kernel/15_constituency.ipynb #f7cddd4b
-class Parser(_Paths):
-    "Parses with `rules`. The word id `rules.words` stands for one that they do not know."
+        return in_order(answer, list(_jobs(self, log_weights, sentences, best)), threads)
 
     def log_totals(
         self, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
     ) -> Floats:
         "The log of each sentence's total weight."
         log_z = np.empty(len(sentences))
-        for members, found in self.run(
-            lambda path, s: path.sums(s, False)[0], log_weights, sentences, False, threads
-        ):
+        for members, found in self.run(_totals, log_weights, sentences, False, threads):
             log_z[members] = found
         return log_z
 
@@ -83,10 +138,11 @@ class Parser(_Paths):
         self, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
     ) -> tuple[float, Floats]:
         "The log totals and the rules' expected counts, each summed with the sentences' weights."
-        sentences, total, counts = sentences.distinct, 0.0, np.zeros(len(log_weights))
-        for members, (log_z, part) in self.run(
-            lambda path, s: path.sums(s, True), log_weights, sentences, False, threads
-        ):
+        sentences = sentences.distinct
+        total = 0.0
+        counts = np.zeros(len(log_weights))
+        answers = self.run(_totals_and_counts, log_weights, sentences, False, threads)
+        for members, (log_z, part) in answers:
             total += float((sentences.weights[members] * log_z).sum())
             counts += part
         return total, counts
@@ -95,11 +151,7 @@ class Parser(_Paths):
         self, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
     ) -> Floats:
         "The entropy of each sentence's trees; 0 if it has none."
-
-        def work(path: _Path, s: Sentences) -> list[float]:
-            each = (path.sums(s.take([k], [1]), True) for k in range(len(s)))
-            return [entropy(log_z[0], np.asarray(counts), log_weights) for log_z, counts in each]
-
+        work = partial(_entropies, log_weights)
         found = np.empty(len(sentences))
         for members, part in self.run(work, log_weights, sentences, False, threads):
             found[members] = part
@@ -109,40 +161,21 @@ class Parser(_Paths):
         self, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
     ) -> list[Floats]:
         "For each sentence, how often each symbol is expected over each span, as [i, j, symbol]."
-        found = [np.zeros((n + 1, n + 1, self.rules.phrases)) for n in sentences.lengths]
-        for members, charts in self.run(
-            lambda path, s: list(path.charts(s)), log_weights, sentences, False, threads
-        ):
-            for s, log_z, (bounds, symbol, value) in charts:
-                for i, j in np.argwhere(bounds[..., 1] > bounds[..., 0]) if log_z > -np.inf else ():
-                    items = np.arange(*bounds[i, j])
-                    items = items[symbol[items] < self.rules.phrases]
-                    found[members[s]][i, j, symbol[items]] = np.exp(value[items])
-        return found
-
-    @cached_property
-    def _top_down(self) -> TopDown:
-        return top_down(self.rules)
+        work = partial(_marginals, self.rules.phrases)
+        found: dict[int, Floats] = {}
+        for members, tables in self.run(work, log_weights, sentences, False, threads):
+            found.update(zip(members.tolist(), tables, strict=True))
+        return [found[s] for s in range(len(sentences))]
 
     def best_trees(
         self, log_weights: Floats, sentences: Sentences, k: int = 1, *, threads: int | None = None
     ) -> tuple[Floats, list[list[tuple[float, Ints]]]]:
         "Each sentence's best log weight, and its `k` best trees as `derivations` gives them."
-        g, best = self._top_down, np.full(len(sentences), np.nan)
-
-        def work(path: _Path, s: Sentences) -> list[tuple[int, float, list[tuple[float, Ints]]]]:
-            w = path.chart_weights[g.number]
-            return [
-                (
-                    m,
-                    top,
-                    list(islice(derivations(g, w, items, s[m], top, k > 1), k * (top > -np.inf))),
-                )
-                for m, top, items in path.charts(s)
-            ]
-
+        work = partial(_ranked, self._top_down, k)
+        best = np.full(len(sentences), np.nan)
         trees: list[list[tuple[float, Ints]]] = [[] for _ in range(len(sentences))]
         for members, found in self.run(work, log_weights, sentences, True, threads):
-            for m, top, some in found:
-                best[members[m]], trees[members[m]] = top, some
+            for s, top, some in found:
+                best[members[s]] = top
+                trees[members[s]] = some
         return best, trees

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['factor_cells', 'chart_cells', 'charts', 'inside', 'outside', 'backtrack']
 
-# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #31d1ba14
-from typing import Any
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #81103edb
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,15 @@ from .compiling import inlined
 from .lanes import Chart, Lanes, carve, inverse, log_at, zero
 from .sentences import Floats, Ints
 
-# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #386a9651
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #b70a1534
+class _Charts(NamedTuple):
+    arc: Chart
+    stop: Chart
+    go: Chart
+    half: Chart
+    link: Chart
+
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #29c1ac76
 @inlined
 def factor_cells(n: int, depth: int) -> int:
     "How many factors a sentence has: its arcs, then its stops, then its gos."
@@ -26,19 +34,20 @@ def chart_cells(n: int, depth: int) -> int:
     "How many cells one copy of the charts takes."
     return factor_cells(n, depth) + (depth + 1) * n * (n + 1) + depth * n * n
 
-
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #f4ed60d8
 @inlined
 def charts(ring: Lanes, work: Floats, start: int, n: int, depth: int) -> Any:
-    "The charts (arc, stop, go, half, link), from cell `start` of the workspace on."
+    "The factors and the charts, from cell `start` of the workspace on."
     stop = start + depth * n * n
     go = stop + 2 * (depth + 1) * n
     half = go + 2 * (depth + 1) * n
-    return (
-        carve(ring, work, start, n, n),
-        carve(ring, work, stop, n, 2),
-        carve(ring, work, go, n, 2),
-        carve(ring, work, half, n, n + 1),
-        carve(ring, work, half + (depth + 1) * n * (n + 1), n, n),
+    link = half + (depth + 1) * n * (n + 1)
+    return _Charts(
+        arc=carve(ring, work, start, n, n),
+        stop=carve(ring, work, stop, n, 2),
+        go=carve(ring, work, go, n, 2),
+        half=carve(ring, work, half, n, n + 1),
+        link=carve(ring, work, link, n, n),
     )
 
 # %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #f5f3ef30
@@ -71,58 +80,76 @@ def inside(inner: Any, n: int, depth: int) -> Any:
         total += arc[0, h, h] * half[0, h, 0] * half[0, h, n]
     return total
 
-# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #7c72b221
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #eaea5f83
+class _Outside(NamedTuple):
+    d_half: Chart
+    d_link: Chart
+    arc_uses: Chart
+    stop_uses: Chart
+    go_uses: Chart
+
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #195b1d35
 @inlined
-def _undo_halves(inner: Any, outer: Any, v: int, i: int, j: int, depth: int) -> None:
-    _, _, go, half, link = inner
-    d_link, _, go_uses, d_half, _ = outer
+def _outside_in(room: Any) -> _Outside:
+    arc, stop, go, half, _ = room
+    return _Outside(d_half=half, d_link=arc, arc_uses=arc, stop_uses=stop, go_uses=go)
+
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #fbf5cc24
+@inlined
+def _undo_halves(inner: _Charts, outer: _Outside, v: int, i: int, j: int, depth: int) -> None:
+    half = inner.half
+    d_half = outer.d_half
+    highest = depth if v == depth - 1 else v  # the last links serve two valences
     right = left = zero(half)
-    for u in range(v, v + 1 + (v == depth - 1)):  # the last links serve two valences
-        go_uses[u, i, 1] += d_half[u, i, j + 1] * half[u, i, j + 1]
-        go_uses[u, j, 0] += d_half[u, j, i] * half[u, j, i]
-        right += d_half[u, i, j + 1] * go[u, i, 1]
-        left += d_half[u, j, i] * go[u, j, 0]
+    for u in range(v, highest + 1):
+        outer.go_uses[u, i, 1] += d_half[u, i, j + 1] * half[u, i, j + 1]
+        outer.go_uses[u, j, 0] += d_half[u, j, i] * half[u, j, i]
+        right += d_half[u, i, j + 1] * inner.go[u, i, 1]
+        left += d_half[u, j, i] * inner.go[u, j, 0]
     for d in range(i, j):
-        d_link[v, i, d + 1] += right * half[0, d + 1, j + 1]
-        d_half[0, d + 1, j + 1] += right * link[v, i, d + 1]
-        d_link[v, j, d] += left * half[0, d, i]
-        d_half[0, d, i] += left * link[v, j, d]
+        outer.d_link[v, i, d + 1] += right * half[0, d + 1, j + 1]
+        d_half[0, d + 1, j + 1] += right * inner.link[v, i, d + 1]
+        outer.d_link[v, j, d] += left * half[0, d, i]
+        d_half[0, d, i] += left * inner.link[v, j, d]
 
-
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #54728d39
 @inlined
-def _undo_links(inner: Any, outer: Any, v: int, i: int, j: int) -> None:
-    arc, _, _, half, link = inner
-    d_link, _, _, d_half, _ = outer
-    right, left = d_link[v, i, j] * arc[v, i, j], d_link[v, j, i] * arc[v, j, i]
+def _undo_links(inner: _Charts, outer: _Outside, v: int, i: int, j: int) -> None:
+    half = inner.half
+    d_half = outer.d_half
+    right = outer.d_link[v, i, j] * inner.arc[v, i, j]
+    left = outer.d_link[v, j, i] * inner.arc[v, j, i]
     for f in range(i + 1, j + 1):
         d_half[v + 1, i, f] += right * half[0, j, f]
         d_half[0, j, f] += right * half[v + 1, i, f]
         d_half[v + 1, j, f] += left * half[0, i, f]
         d_half[0, i, f] += left * half[v + 1, j, f]
-    d_link[v, i, j] = d_link[v, i, j] * link[v, i, j]  # from here on, the uses of the arc
-    d_link[v, j, i] = d_link[v, j, i] * link[v, j, i]
+    outer.arc_uses[v, i, j] = outer.d_link[v, i, j] * inner.link[v, i, j]
+    outer.arc_uses[v, j, i] = outer.d_link[v, j, i] * inner.link[v, j, i]
 
-# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #0f85c6e2
+# %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #7d287cf7
 @inlined
 def outside(inner: Any, outer: Any, total: Any, n: int, depth: int) -> None:
     "After `inside`, put the expected uses of each factor in the first three charts of `outer`."
-    arc, stop, _, half, _ = inner
-    arc_uses, stop_uses, _, d_half, _ = outer
+    arc, stop, go, half, link = inner
+    known = _Charts(arc, stop, go, half, link)
+    found = _outside_in(outer)
     for k in range(chart_cells(n, depth) - depth * n * n):
-        arc_uses[k] = zero(half)
+        found.arc_uses[k] = zero(half)  # this runs on through the charts that follow it
     for h in range(n):
         share = arc[0, h, h] * inverse(total)
-        d_half[0, h, 0], d_half[0, h, n] = share * half[0, h, n], share * half[0, h, 0]
-        arc_uses[0, h, h] = share * half[0, h, 0] * half[0, h, n]
+        found.d_half[0, h, 0] = share * half[0, h, n]
+        found.d_half[0, h, n] = share * half[0, h, 0]
+        found.arc_uses[0, h, h] = share * half[0, h, 0] * half[0, h, n]
     for width in range(n - 1, 0, -1):
         for v in range(depth):
             for i in range(n - width):
-                _undo_halves(inner, outer, v, i, i + width, depth)
-                _undo_links(inner, outer, v, i, i + width)
+                _undo_halves(known, found, v, i, i + width, depth)
+                _undo_links(known, found, v, i, i + width)
     for v in range(depth + 1):
         for h in range(n):
             for side in range(2):
-                stop_uses[v, h, side] = d_half[v, h, h + side] * stop[v, h, side]
+                found.stop_uses[v, h, side] = found.d_half[v, h, h + side] * stop[v, h, side]
 
 # %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #2b79c204
 @inlined

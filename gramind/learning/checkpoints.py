@@ -26,18 +26,16 @@ from ..kernel.sentences import Sentences
 from .history import restored_history
 from .steps import Run
 
-# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #29fc253b
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #13dc5cfa
 def digest(sentences: Sentences | None, earlier: str = "") -> str:
     found = hashlib.sha256(earlier.encode())
-    for array in (
-        (sentences.tokens, sentences.lengths, sentences.weights, sentences.fences)
-        if sentences
-        else ()
-    ):
-        found.update(b"" if array is None else array.tobytes())
+    if sentences:
+        for array in sentences.tokens, sentences.lengths, sentences.weights, sentences.fences:
+            if array is not None:
+                found.update(array.tobytes())
     return found.hexdigest()
 
-
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #d073b524
 def _identity(run: Run, dev: Sentences | None, update: object, tolerance: float) -> dict[str, Any]:
     sketch = np.random.default_rng(0).random(len(run.probabilities)) * run.probabilities
     return {
@@ -47,6 +45,15 @@ def _identity(run: Run, dev: Sentences | None, update: object, tolerance: float)
         "tolerance": tolerance,
         "first grammar": f"{len(sketch)} {sketch.sum():.9g}",
     }
+
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #a183bc4b
+def _require_same(path: PathLike | None, old: Any, new: Mapping[str, Any], cause: str) -> None:
+    if not isinstance(old, dict):
+        old = {}
+    for name in {**new, **old}:
+        if old.get(name) != new.get(name):
+            cause = cause.format(name=name, old=old.get(name), new=new.get(name))
+            raise GramindError(f"{path}: cannot resume: the saved run {cause}")
 
 # %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #87b5ac04
 @contextmanager
@@ -68,10 +75,21 @@ def _deferred_interrupt() -> Iterator[list[bool]]:
         for number, handler in before.items():
             signal.signal(number, handler)
 
-# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #287c2d2b
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #390b2214
 _ARRAYS = "probabilities", "log_weights", "counts"
 
 
+def _arrays_of(run: Run, prefix: str) -> dict[str, np.ndarray]:
+    state = run.notes | {name: getattr(run, name) for name in _ARRAYS}
+    return {prefix + name: array for name, array in state.items()}
+
+
+def _restore_arrays(run: Run, arrays: Mapping[str, np.ndarray], prefix: str) -> None:
+    run.notes = {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+    for name in _ARRAYS:
+        setattr(run, name, run.notes.pop(name).astype(np.float64))
+
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #58550c1f
 class Checkpoint:
     "Where `fit` saves its progress. `settings` holds anything else that must match to `resume`."
 
@@ -103,32 +121,20 @@ class Checkpoint:
         if header.get("kind") != "checkpoint" or not isinstance(header.get("runs"), list):
             raise GramindError(f"{os.fspath(path)}: not a checkpoint")
         if resume:
-            self._match(
-                header.get("settings"), self._header["settings"], "had {name} = {old}, not {new}"
-            )
+            cause = "had {name} = {old}, not {new}"
+            _require_same(path, header.get("settings"), self._header["settings"], cause)
             self._header, self._arrays = header, arrays
         elif not header.get("finished"):
             raise GramindError(
                 f"{os.fspath(path)} holds an unfinished run; add --resume, or delete it"
             )
 
-    def _match(self, old: Any, new: Mapping[str, Any], cause: str) -> None:
-        old = old if isinstance(old, dict) else {}
-        for name in (name for name in {**new, **old} if old.get(name) != new.get(name)):
-            cause = cause.format(name=name, old=old.get(name), new=new.get(name))
-            raise GramindError(f"{self.path}: cannot resume: the saved run {cause}")
-
     def _restore(self, run: Run, identity: dict[str, Any], iterations: int) -> None:
         try:
             saved, prefix = self._header["runs"][self._slot], f"{self._slot}/"
-            self._match(saved["identity"], identity, "differs in its {name}")
+            _require_same(self.path, saved["identity"], identity, "differs in its {name}")
             run.history = restored_history(saved["history"])
-            run.notes = {
-                k.removeprefix(prefix): v for k, v in self._arrays.items() if k.startswith(prefix)
-            }
-            run.probabilities, run.log_weights, run.counts = (
-                run.notes.pop(name).astype(np.float64) for name in _ARRAYS
-            )
+            _restore_arrays(run, self._arrays, prefix)
         except GramindError:
             raise
         except (LookupError, TypeError, ValueError) as error:
@@ -141,12 +147,10 @@ class Checkpoint:
 
     def _save(self, path: PathLike, run: Run, identity: dict[str, Any], finished: bool) -> None:
         started, prefix = time.monotonic(), f"{self._slot}/"
-        state = run.notes | {name: getattr(run, name) for name in _ARRAYS}
         self._arrays = {k: v for k, v in self._arrays.items() if not k.startswith(prefix)}
-        self._arrays |= {prefix + name: array for name, array in state.items()}
-        self._header["runs"][self._slot : self._slot + 1] = [
-            {"identity": identity, "history": asdict(run.history)}
-        ]
+        self._arrays |= _arrays_of(run, prefix)
+        record = {"identity": identity, "history": asdict(run.history)}
+        self._header["runs"][self._slot : self._slot + 1] = [record]
         write_archive(path, self._header | {"finished": finished}, self._arrays)
         self._due = time.monotonic() + max(1, 20 * (time.monotonic() - started))
 
@@ -155,7 +159,8 @@ class Checkpoint:
         self, run: Run, dev: Sentences | None, update: object, tolerance: float, iterations: int
     ) -> Iterator[Callable[[], None]]:
         "Restore `run` if it was saved, and give the function to call after each step."
-        if (path := self.path) is None:
+        path = self.path
+        if path is None:
             yield lambda: None
             return
         identity, self._slot = _identity(run, dev, update, tolerance), self._slot + 1

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #8cf9606b
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #2db87213
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -23,36 +24,45 @@ from .history import History, reason_to_stop
 from .steps import Run, Schedule, Step, plain_expectation, whole_corpus
 from .updates import EM
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #41fbf70b
-_KEPT = "probabilities", "log_weights", "counts"
-
-
-def _iterate(
-    run: Run, step: Step, update: EM, dev: Sentences | None, tolerance: float
-) -> str | None:
-    "Take one step, and say why it should be the last, if it should."
-    history, run.power = run.history, step.power
-    history.objective.append(update.advance(run, step))
-    history.parsed += len(step.sentences)
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #24347670
+def _take_step(run: Run, step: Step, update: EM, dev: Sentences | None) -> None:
+    run.power = step.power
+    run.history.objective.append(update.advance(run, step))
+    run.history.parsed += len(step.sentences)
     if dev is not None or step.expect is not plain_expectation:  # someone may look at the estimate
         update.refresh(run)
     if dev is not None:
         scores = run.grammar.score(dev, run.probabilities, threads=run.threads)
-        history.dev.append(float((scores * dev.weights).sum()))
+        run.history.dev.append(float((scores * dev.weights).sum()))
+
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #9683e45a
+_KEPT = "probabilities", "log_weights", "counts"
+
+
+def _keep_best(run: Run, step: Step) -> None:
+    dev = run.history.dev
     if not step.settled:
-        run.notes["settled since"] = np.array(len(history))
-    since = int(run.notes.get("settled since", 0))
-    if not step.settled:
+        run.notes["settled since"] = np.array(len(run.history))
         for name in _KEPT:
             run.notes.pop(f"best {name}", None)
-    elif history.dev and history.dev[-1] >= max(history.dev[since:]):
-        run.notes |= {f"best {name}": getattr(run, name) for name in _KEPT}
-    return reason_to_stop(history.objective[since:], history.dev[since:], tolerance)
+    elif dev and dev[-1] >= max(dev[_settled_since(run) :]):
+        for name in _KEPT:
+            run.notes[f"best {name}"] = getattr(run, name)
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #b60ded01
-def _progress(steps: Iterable[Step], done: int, total: int, wanted: bool) -> "tqdm[Step]":
-    limit = total if total < 10**6 else None
-    return progress_bar(steps, "training", wanted, total=limit, initial=done)
+
+def _settled_since(run: Run) -> int:
+    return int(run.notes.get("settled since", 0))
+
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #a7227fc1
+def _reason_to_stop(run: Run, tolerance: float) -> str | None:
+    since = _settled_since(run)
+    return reason_to_stop(run.history.objective[since:], run.history.dev[since:], tolerance)
+
+
+def _return_to_best(run: Run) -> None:
+    for name in _KEPT:
+        if f"best {name}" in run.notes:
+            setattr(run, name, run.notes[f"best {name}"])
 
 # %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #2a2a7988
 _T = TypeVar("_T")
@@ -64,7 +74,21 @@ def progress_bar(items: Iterable[_T], title: str, wanted: bool, **counts: Any) -
         return tqdm(items, title, leave=False, delay=0.5, **counts)
     return tqdm(items, disable=True)
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #c2fbfa42
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #b8c945d3
+def _with_progress(
+    steps: Iterable[Step], history: History, iterations: int, wanted: bool
+) -> Generator[Step, None, None]:
+    total = iterations if iterations < 10**6 else None
+    parsed_before = history.parsed
+    started = time.perf_counter()
+    with progress_bar(steps, "training", wanted, total=total, initial=len(history)) as bar:
+        for step in bar:
+            yield step
+            rate = (history.parsed - parsed_before) / (time.perf_counter() - started)
+            status = f"objective {history.objective[-1]:,.6g}, {rate:,.0f} sentences/s"
+            bar.set_postfix_str(status, refresh=False)
+
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #00a27e10
 def _check(
     grammar: Grammar, sentences: Sentences, start: Floats, iterations: int, tolerance: float
 ) -> None:
@@ -75,7 +99,7 @@ def _check(
     if np.shape(start) != (grammar.rules.size,) or not (np.isfinite(start) & (start >= 0)).all():
         raise GramindError(f"start must be {grammar.rules.size} finite weights, none negative")
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #09db62c6
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #c67c5c5a
 def fit(
     grammar: Grammar,
     sentences: Sentences,
@@ -92,25 +116,25 @@ def fit(
 ) -> Run:
     "Train `grammar` on `sentences` from the probabilities `start`, by EM unless told otherwise."
     _check(grammar, sentences, start, iterations, tolerance)
-    start, update = grammar.rules.normalise(start), update or EM()
+    start = grammar.rules.normalise(start)
+    update = update or EM()
+    checkpoint = checkpoint or Checkpoint(None)
     run = Run(grammar, sentences, start, log_of(start), np.zeros_like(start), threads)
-    with (checkpoint or Checkpoint(None)).guarding(run, dev, update, tolerance, iterations) as save:
-        history, done, started = run.history, run.history.parsed, time.perf_counter()
-        left = (iterations - len(history)) * (history.stopped == History.stopped)
-        with _progress(islice(schedule(run), left), len(history), iterations, progress) as steps:
-            for step in steps:
-                history.stopped = _iterate(run, step, update, dev, tolerance) or History.stopped
-                rate = (history.parsed - done) / (time.perf_counter() - started)
-                steps.set_postfix_str(
-                    f"objective {history.objective[-1]:,.6g}, {rate:,.0f} sentences/s",
-                    refresh=False,
-                )
+    with checkpoint.guarding(run, dev, update, tolerance, iterations) as save:
+        history = run.history
+        left = iterations - len(history) if history.stopped == History.stopped else 0
+        steps = islice(schedule(run), left)
+        with closing(_with_progress(steps, history, iterations, progress)) as shown:
+            for step in shown:
+                _take_step(run, step, update, dev)
+                _keep_best(run, step)
+                reason = _reason_to_stop(run, tolerance)
+                history.stopped = reason or History.stopped
                 save()
-                if history.stopped != History.stopped:
+                if reason:
                     break
     if history.stopped == History.stopped and len(history) < iterations:
         history.stopped = "reached the end of its schedule"
     update.refresh(run)
-    for name in _KEPT:
-        setattr(run, name, run.notes.get(f"best {name}", getattr(run, name)))
+    _return_to_best(run)
     return run

@@ -109,10 +109,11 @@ class Model(ABC):
         title, rules = self._title or self.kind.upper(), count(len(self.probabilities), "rule")
         return f"<{title} over {symbols}, {rules}>"
 
-# %% ../../nbs/interface/00_models.ipynb #55d742ba
+# %% ../../nbs/interface/00_models.ipynb #1448965a
 def preamble(model: Model) -> list[str]:
     lines = [repr(model)[1:-1], *(f"{name}: {value}" for name, value in model.settings.items())]
-    lines += [f"training: {model.history!r}"] * bool(model.history)
+    if model.history:
+        lines.append(f"training: {model.history!r}")
     return [f"# {printable(line)}" for line in lines]
 
 

@@ -32,7 +32,7 @@ from gramind.models.base import (
     within_limit,
 )
 
-# %% ../../nbs/interface/01_dependency_model.ipynb #737d6f2c
+# %% ../../nbs/interface/01_dependency_model.ipynb #c6382675
 def _likeliest(symbols: list[str], probabilities: Floats, least: float) -> str:
     order = np.argsort(-probabilities, kind="stable")
     shown = order[: max(1, int((probabilities >= least).sum()))]
@@ -53,11 +53,11 @@ def _rule_lines(
         for side, name in enumerate(("left", "right")):
             chances = "  ".join(f"{p:{style}}" for p in decide[h, side, :, GO])
             taken = decide[h, side, 0, GO] >= least / 2
-            by_valence = choose[h, side, : grammar.valence[1] * bool(taken)]
+            by_valence = choose[h, side, : grammar.valence[1] if taken else 0]
             children = "  then  ".join(_likeliest(symbols, row, least) for row in by_valence)
             yield f"{symbol:{width}}  {name:5}  {chances}  {children}".rstrip()
 
-# %% ../../nbs/interface/01_dependency_model.ipynb #66c7407d
+# %% ../../nbs/interface/01_dependency_model.ipynb #08b0b909
 @dataclass(eq=False, repr=False, kw_only=True)
 class DependencyModel(Model):
     "A dependency model with valence."
@@ -110,8 +110,8 @@ class DependencyModel(Model):
 
     def describe(self, *, everything: bool = False) -> str:
         key = ["# first: the chance of a dependent on that side; more: of one more after each"]
-        key += ["# dependents below 0.01 are left out"] * (not everything)
-        rules = _rule_lines(
-            self.grammar, self.encoder.symbols, self.probabilities, 0 if everything else 0.01
-        )
+        if not everything:
+            key.append("# dependents below 0.01 are left out")
+        least = 0 if everything else 0.01
+        rules = _rule_lines(self.grammar, self.encoder.symbols, self.probabilities, least)
         return "\n".join([*preamble(self), *key, *rules])

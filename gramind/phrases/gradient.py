@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/8_phrases/03_gradient.ipynb #4f158d29
+# %% ../../nbs/8_phrases/03_gradient.ipynb #5609f9d6
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from ..grammars.rules import log_of
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..learning.steps import Run, Step
-from ..learning.updates import EM, checked
+from ..learning.updates import EM, require_parse
 from .embeddings import Embedding, log_softmax, score_slopes
 from .grammar import LowRankPCFG, rules_of, tempered_counts
 
@@ -50,7 +50,7 @@ class _Member(NamedTuple):
     state: Floats  # for `adam_step`
     steps: int
 
-# %% ../../nbs/8_phrases/03_gradient.ipynb #330ce101
+# %% ../../nbs/8_phrases/03_gradient.ipynb #314fa6d8
 @dataclass
 class _Epoch:
     "A pass over some sentences. Called on a member, it gives the log total and the member after."
@@ -73,7 +73,7 @@ class _Epoch:
             found, counts = tempered_counts(
                 embedding.shape, log_theta, batch, self.power, fast=True, threads=1
             )
-            log_total += checked(found)
+            log_total += require_parse(found)
             slopes = score_slopes(rules, log_theta, counts.astype(np.float32))
             rate = self.update.rate_at(self.number + k / len(batches))
             adam_step(state, embedding.gradient(state[0], slopes), rate, member.steps + k + 1)

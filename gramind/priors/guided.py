@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['least_risk', 'BiasedDMV', 'Guided', 'guided_marginals', 'parse_guided']
 
-# %% ../../nbs/7_priors/05_guided.ipynb #bd82e35c
+# %% ../../nbs/7_priors/05_guided.ipynb #167bfe5f
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
@@ -21,6 +21,7 @@ from ..kernel.dependency_blocks import Layout
 from ..kernel.sentences import Floats, Ints, Sentences
 from .order import Language
 from .rules import Rule, arc_bias
+from .tags import ids_in
 
 # %% ../../nbs/7_priors/05_guided.ipynb #12aec6ca
 def least_risk(marginals: Sequence[Floats], threads: int | None = None) -> Ints:
@@ -57,7 +58,7 @@ class _WithBias(DMV):
 class BiasedDMV(EDMV, _WithBias):
     "An extended DMV whose E-step adds the `bias` that was last set."
 
-# %% ../../nbs/7_priors/05_guided.ipynb #73493198
+# %% ../../nbs/7_priors/05_guided.ipynb #e7199ba4
 @dataclass(eq=False)
 class Guided:
     "A DMV over `classes[symbol]`, with a prior over its arcs."
@@ -77,7 +78,9 @@ class Guided:
         return self.dmv.rules
 
     def classed(self, sentences: Sentences) -> Sentences:
-        return Sentences(self.classes[sentences.tokens // 2], sentences.lengths, sentences.weights)
+        return Sentences(
+            self.classes[ids_in(sentences.tokens)], sentences.lengths, sentences.weights
+        )
 
     def expect(
         self,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_text', 'GuidedModel']
 
-# %% ../../nbs/7_priors/10_model.ipynb #e93f031c
+# %% ../../nbs/7_priors/10_model.ipynb #66299796
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -31,90 +31,50 @@ from ..models.dependency import DependencyModel
 from .guided import BiasedDMV, Guided, guided_marginals, parse_guided
 from .order import Language
 from .rules import read_rules
-from .tags import TAGS, Text, shares_of, text_of
+from .tags import TAGS, Text, ids_in, shares_of, text_of
 from .vocabulary import look_up
 
-# %% ../../nbs/7_priors/10_model.ipynb #3afacd7c
+# %% ../../nbs/7_priors/10_model.ipynb #1731cc18
 def read_text(encoder: Encoder, corpus: Corpus, guessed: bool) -> Text:
     "The text of `corpus` in the symbols of `encoder`, and the spare ones."
     if guessed and encoder.tokens == "word":
         return text_of(corpus, look_up(encoder, corpus), encoder.keep_punctuation)
-    ids, size = encoder.encode(corpus).tokens, len(encoder.symbols)
-    if (new := ids == size).any():
+    ids = encoder.encode(corpus).tokens
+    new = ids == len(encoder.symbols)
+    if new.any():
         column = encoder.seen(corpus)[new].compact()
         spare = [s.argmax() if s.any() else TAGS.index("X") for s in map(shares_of, column.names)]
         ids[new] += np.array(spare, np.int32)[column.ids]
     return text_of(corpus, ids, encoder.keep_punctuation)
 
-
+# %% ../../nbs/7_priors/10_model.ipynb #d039f432
 def _with_spares(language: Language, classes: Ints) -> tuple[Language, Ints]:
-    tags, uses = np.eye(len(TAGS)), language.tags.sum(axis=0)
+    uses = language.tags.sum(axis=0)
+    tags = np.vstack([language.tags, np.eye(len(TAGS))])
     leaning = np.concatenate([language.leaning, language.leaning @ language.tags / uses.clip(1)])
     unknown = np.full(len(TAGS), classes.max() + 1)
-    return Language(np.vstack([language.tags, tags]), leaning, language.switches), np.concatenate(
-        [classes, unknown]
-    )
+    return Language(tags, leaning, language.switches), np.concatenate([classes, unknown])
 
-
+# %% ../../nbs/7_priors/10_model.ipynb #dfb0c87f
 def _check_classes(classes: Ints, uses: Floats, language: Language, size: int) -> None:
     if not classes.shape == uses.shape == language.leaning.shape == (size,):
         raise ValueError("expected a class, a count and a leaning for each symbol")
-    if classes.dtype != np.int64 or not np.array_equal(
-        np.unique(classes), np.arange(len(np.unique(classes)))
-    ):
+    numbers = np.unique(classes)
+    if classes.dtype != np.int64 or not np.array_equal(numbers, np.arange(len(numbers))):
         raise ValueError("the classes are not numbered from 0")
     if uses.dtype != np.float64 or not ((uses > 0) & (uses < 1e18)).all():
         raise ValueError("the count of a symbol is out of range")
 
-# %% ../../nbs/7_priors/10_model.ipynb #b6c09785
-@dataclass(eq=False, repr=False, kw_only=True)
-class _Parts(DependencyModel):
-    prior: str  # the table, as text
-    language: Language
-    classes: Ints  # of each symbol
-    uses: Floats  # likewise
-    trust: float
-
-    def __post_init__(self) -> None:
-        _check_classes(self.classes, self.uses, self.language, len(self.encoder.symbols))
-        check_real("trust", self.trust, 1e-3, 1)
-        self.grammar = dmv = BiasedDMV(self.classes.max() + 1, self.valence, backoff=self.backoff)
-        check_probabilities(dmv.rules, self.probabilities)
-        self.guided = Guided(
-            dmv, read_rules(self.prior), *_with_spares(self.language, self.classes), self.trust
-        )
-        self.emission = self.uses / np.bincount(self.classes, self.uses)[self.classes]
-
-    def text(self, corpus: Corpus) -> Text:
-        return read_text(self.encoder, corpus, bool(self.language.switches["guessed"]))
-
-    def _saved(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        own = {"prior": self.prior, "trust": self.trust, "switches": self.language.switches}
-        arrays = {"tags": self.language.tags, "leaning": self.language.leaning}
-        return super()._saved()[0] | own, {**arrays, "classes": self.classes, "uses": self.uses}
-
-    @classmethod
-    def _restore(
-        cls, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], **common: Any
-    ) -> Self:
-        if not isinstance(header["prior"], str):
-            raise ValueError("the prior is not text")
-        switches = {name: float(value) for name, value in dict(header["switches"]).items()}
-        common |= {"language": Language(arrays["tags"], arrays["leaning"], switches)}
-        common |= {"prior": header["prior"], "trust": header["trust"]}
-        return super()._restore(
-            header, arrays, classes=arrays["classes"], uses=arrays["uses"], **common
-        )
-
-# %% ../../nbs/7_priors/10_model.ipynb #ef103b47
-def _description(model: _Parts, everything: bool) -> Iterator[str]:
+# %% ../../nbs/7_priors/10_model.ipynb #2a3c4535
+def _description(model: "GuidedModel", everything: bool) -> Iterator[str]:
     symbols, names = model.encoder.symbols, []
     yield from preamble(model)
     yield f"# word order: {model.language}"
     for c in range(model.classes.max() + 1):
         inside = np.flatnonzero(model.classes == c)
         inside = inside[np.argsort(-model.uses[inside], kind="stable")]
-        names.append(symbols[inside[0]] + "…" * (len(inside) > 1))
+        commonest = symbols[inside[0]]
+        names.append(f"{commonest}…" if len(inside) > 1 else commonest)
         if model.language.switches["guessed"]:
             tag = TAGS[(model.uses[inside] @ model.language.tags[inside]).argmax()]
             shown = " ".join(symbols[k] for k in inside[: None if everything else 8])
@@ -129,12 +89,31 @@ def _description(model: _Parts, everything: bool) -> Iterator[str]:
     yield "\n# the prior: weight, head, dependent, conditions"
     yield from map(printable, model.prior.strip("\n").expandtabs().splitlines())
 
-# %% ../../nbs/7_priors/10_model.ipynb #2fde3b6f
+# %% ../../nbs/7_priors/10_model.ipynb #87491b51
 @dataclass(eq=False, repr=False, kw_only=True)
-class GuidedModel(_Parts):
+class GuidedModel(DependencyModel):
     "A DMV over tags or word classes, which parses together with a prior over arcs."
 
-    kind, _title = "guided", "DMV with a prior"
+    kind = "guided"
+    _title = "DMV with a prior"
+    prior: str  # the table, as text
+    language: Language
+    classes: Ints  # of each symbol
+    uses: Floats  # likewise
+    trust: float
+
+    def __post_init__(self) -> None:
+        _check_classes(self.classes, self.uses, self.language, len(self.encoder.symbols))
+        check_real("trust", self.trust, 1e-3, 1)
+        dmv = BiasedDMV(self.classes.max() + 1, self.valence, backoff=self.backoff)
+        check_probabilities(dmv.rules, self.probabilities)
+        language, classes = _with_spares(self.language, self.classes)
+        self.grammar = dmv
+        self.guided = Guided(dmv, read_rules(self.prior), language, classes, self.trust)
+        self.emission = self.uses / np.bincount(self.classes, self.uses)[self.classes]
+
+    def text(self, corpus: Corpus) -> Text:
+        return read_text(self.encoder, corpus, bool(self.language.switches["guessed"]))
 
     def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         "The same sentences, each with its tree of least risk."
@@ -152,7 +131,7 @@ class GuidedModel(_Parts):
         fits, scores = within_limit(corpus, self.encoder), np.full(len(corpus), -np.inf)
         if fits.any():
             sentences = self.text(corpus[fits]).sentences
-            emitted = np.pad(np.log(self.emission), (0, len(TAGS)))[sentences.tokens // 2]
+            emitted = np.pad(np.log(self.emission), (0, len(TAGS)))[ids_in(sentences.tokens)]
             scores[fits] = self.guided.score(sentences, self.probabilities, threads=threads)
             scores[fits] += np.add.reduceat(emitted, sentences.offsets[:-1])
         return scores
@@ -176,3 +155,25 @@ class GuidedModel(_Parts):
 
     def describe(self, *, everything: bool = False) -> str:
         return "\n".join(_description(self, everything))
+
+    def _saved(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        header, _ = super()._saved()
+        header |= {"prior": self.prior, "trust": self.trust, "switches": self.language.switches}
+        arrays = {"tags": self.language.tags, "leaning": self.language.leaning}
+        return header, {**arrays, "classes": self.classes, "uses": self.uses}
+
+    @classmethod
+    def _restore(
+        cls, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], **common: Any
+    ) -> Self:
+        if not isinstance(header["prior"], str):
+            raise ValueError("the prior is not text")
+        switches = {name: float(value) for name, value in dict(header["switches"]).items()}
+        own = {
+            "prior": header["prior"],
+            "trust": header["trust"],
+            "language": Language(arrays["tags"], arrays["leaning"], switches),
+            "classes": arrays["classes"],
+            "uses": arrays["uses"],
+        }
+        return super()._restore(header, arrays, **own, **common)

@@ -49,7 +49,7 @@ def shares_of(tag: str) -> Floats:
     found += [tag] if tag in TAGS else ["PUNCT"] * int(tag_verdicts([tag])[0] == 1)
     return members(",".join(found)) / len(found) if found else np.zeros(len(TAGS))
 
-# %% ../../nbs/7_priors/01_tags.ipynb #9c168319
+# %% ../../nbs/7_priors/01_tags.ipynb #9cc3ef96
 _PAUSES = frozenset(",;:.!?、。，；：！？،؛؟।")
 
 
@@ -68,10 +68,18 @@ class Text(NamedTuple):
 
     @property
     def sentences(self) -> Sentences:
-        "The tokens `2 * id + marked`, which hold all that the prior needs in order to parse."
-        return Sentences(2 * self.ids + self.marked, self.lengths)
+        "Tokens that hold all that the prior needs in order to parse."
+        return Sentences(tokens_from(self.ids, self.marked), self.lengths)
+
+# %% ../../nbs/7_priors/01_tags.ipynb #9c97e701
+def tokens_from(ids: Ints, marked: Bools) -> Ints:
+    return np.asarray(2 * ids + marked)
 
 
+def ids_in(tokens: Ints) -> Ints:
+    return tokens // 2
+
+# %% ../../nbs/7_priors/01_tags.ipynb #182c0864
 def text_of(corpus: Corpus, ids: Ints, keep_punctuation: bool) -> Text:
     "The text of `corpus`, given the `ids` of the tokens that the grammar sees."
     seen, lengths = visible(corpus, keep_punctuation), visible_lengths(corpus, keep_punctuation)

@@ -16,15 +16,18 @@ from ..data.corpus import Column, Corpus, offsets_of
 from ..grammars.encoding import RARE, Encoder, visible, visible_lengths
 from ..kernel.sentences import Ints
 
-# %% ../../nbs/7_priors/06_vocabulary.ipynb #160f9df9
+# %% ../../nbs/7_priors/06_vocabulary.ipynb #01142038
 def folded(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower()
 
 
 def _candidates(word: str, first: bool) -> list[str]:
     low = folded(word)
-    kinds = ["<rare:number>"] * any(map(str.isdigit, word))
-    kinds += ["<rare:name>"] * (word[0].isupper() and not first)
+    kinds = []
+    if any(map(str.isdigit, word)):
+        kinds.append("<rare:number>")
+    if word[0].isupper() and not first:
+        kinds.append("<rare:name>")
     return [low, *kinds, *(f"<rare:-{low[-k:]}>" for k in (3, 2, 1))]
 
 

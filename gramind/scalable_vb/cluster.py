@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['connected', 'on_cluster']
 
-# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #f5595fc1
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #f48fe1f5
+import math
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -23,7 +24,7 @@ from .minibatches import part_of
 _T = TypeVar("_T")
 _R = TypeVar("_R")
 
-# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #26f6f47f
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #3c3501de
 def _expect_shard(
     grammar: Grammar,
     shard: Sentences,
@@ -31,15 +32,41 @@ def _expect_shard(
     weights: tuple[Ints | None, Floats],
     power: float,
 ) -> tuple[float, Ints, Floats]:
-    part, (rules, logs) = (
-        part_of(grammar, (shard.take(*chosen) if chosen else shard).distinct),
-        weights,
-    )
+    rules, logs = weights
+    if chosen:
+        shard = shard.take(*chosen)
+    part = part_of(grammar, shard.distinct)
     places = part.rules if rules is None else np.searchsorted(rules, part.rules)
     total, counts = part.expect(logs[places], power, 1)
     return total, places[counts != 0].astype(np.int32), counts[counts != 0]
 
-# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #0b4327b4
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #ac8af818
+def _requests(
+    wanted: Sentences, whole: Sentences, size: int
+) -> dict[int, tuple[Ints, Floats] | None]:
+    if wanted is whole:
+        return dict.fromkeys(range(math.ceil(len(whole) / size)))
+    if wanted.origin is not whole.origin:
+        raise GramindError("a cluster needs steps whose sentences were taken from the run's")
+    order = np.argsort(whole.numbers)
+    in_whole = order[np.searchsorted(whole.numbers, wanted.numbers, sorter=order)]
+    shard, place = np.divmod(in_whole, size)
+    return {k: (place[shard == k], wanted.weights[shard == k]) for k in np.unique(shard).tolist()}
+
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #ac20ab7b
+def _retrying(client: Any, step: Callable[[], _R]) -> _R:
+    from distributed import KilledWorker
+
+    for _ in range(10):
+        try:
+            return step()
+        except (CancelledError, KilledWorker, OSError) as error:
+            if client.status != "running" or isinstance(error, TimeoutError):
+                break
+            log.warning("a worker was lost, so the step is repeated")
+    raise GramindError("the cluster has no workers left, or its scheduler is gone")
+
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #fdf02157
 class _Spread:
     "`grammar`, with its E-steps over `sentences` done by the workers of `client`."
 
@@ -63,36 +90,12 @@ class _Spread:
     def _held(self, k: int) -> Any:
         "Shard `k`, or for -1 the grammar, sent if no worker has it."
         if k not in self.held or self.held[k].status != "finished":
-            shard = (
-                self.sentences.take(slice(k * self.size, (k + 1) * self.size))
-                if k >= 0
-                else self.grammar
-            )
-            self.held[k] = self._send(shard, everywhere=k < 0)
+            if k < 0:
+                self.held[k] = self._send(self.grammar, everywhere=True)
+            else:
+                shard = self.sentences.take(slice(k * self.size, (k + 1) * self.size))
+                self.held[k] = self._send(shard)
         return self.held[k]
-
-    def _requests(self, s: Sentences) -> dict[int, tuple[Ints, Floats] | None]:
-        if s is self.sentences:
-            return dict.fromkeys(range(-(-len(s) // self.size)))
-        if s.origin is not self.sentences.origin:
-            raise GramindError("a cluster needs steps whose sentences were taken from the run's")
-        order = np.argsort(self.sentences.numbers)
-        shard, place = np.divmod(
-            order[np.searchsorted(self.sentences.numbers, s.numbers, sorter=order)], self.size
-        )
-        return {k: (place[shard == k], s.weights[shard == k]) for k in np.unique(shard).tolist()}
-
-    def _retrying(self, step: Callable[[], _R]) -> _R:
-        from distributed import KilledWorker
-
-        for _ in range(10):
-            try:
-                return step()
-            except (CancelledError, KilledWorker, OSError) as error:
-                if self.client.status != "running" or isinstance(error, TimeoutError):
-                    break
-                log.warning("a worker was lost, so the step is repeated")
-        raise GramindError("the cluster has no workers left, or its scheduler is gone")
 
     def gather(
         self, s: Sentences, rules: Ints | None, logs: Floats, power: float
@@ -113,12 +116,13 @@ class _Spread:
                 np.add.at(counts, places, amounts)
             return total, counts
 
-        return self._retrying(step)
+        return _retrying(self.client, step)
 
     def _shards(self, s: Sentences) -> list[tuple[Any, tuple[Ints, Floats] | None]]:
         "Where the sentences `s` are on the workers. Span weights belong to a step, and go with it."
         if s.span_weights is None:
-            return [(self._held(k), chosen) for k, chosen in self._requests(s).items()]
+            requests = _requests(s, self.sentences, self.size)
+            return [(self._held(k), chosen) for k, chosen in requests.items()]
         starts = range(0, len(s), self.size)
         return [(self._send(s.take(slice(k, k + self.size))), None) for k in starts]
 
@@ -130,7 +134,7 @@ class _Spread:
             jobs = [self.client.submit(call, shared, self._send(x), pure=False) for x in items]
             return [job.result() for job in jobs]
 
-        return self._retrying(step)
+        return _retrying(self.client, step)
 
     def expect(
         self,
@@ -150,7 +154,7 @@ class _Spread:
     def part(self, sentences: Sentences) -> "_SpreadPart":
         return _SpreadPart(self, sentences)
 
-
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #1ccae775
 class _SpreadPart:
     def __init__(self, spread: _Spread, sentences: Sentences):
         self.spread, self.sentences = spread, sentences
@@ -161,7 +165,7 @@ class _SpreadPart:
     ) -> tuple[float, Floats]:
         return self.spread.gather(self.sentences, self.rules, log_weights, power)
 
-# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #96ac8eed
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #5f99e9c9
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
     "A client for `scheduler`, which is an address, a client already, or None."
@@ -185,7 +189,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
             raise GramindError(f"the scheduler at {quote(scheduler, 100)} has no workers") from None
         yield client
 
-
+# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #d9760523
 @contextmanager
 def on_cluster(grammar: Grammar, sentences: Sentences, client: Any) -> Iterator[Grammar]:
     "`grammar` as it is, or spread over the workers of `client` while the block lasts."

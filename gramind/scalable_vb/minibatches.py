@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['in_passes', 'Part', 'part_of', 'part_for', 'Incremental', 'add_counts', 'per_word', 'Stochastic', 'lower_bound']
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #fa34b1d2
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #5ddfd40c
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -18,7 +18,7 @@ from ..grammars.rules import Grammar, RuleTable
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..kernel.threads import in_order
 from ..learning.steps import Run, Schedule, Step, plain_expectation, whole_corpus
-from ..learning.updates import VB, checked
+from ..learning.updates import VB, require_parse
 from .sentence_loop import log_weights_of
 
 # %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #8309aa9e
@@ -82,7 +82,7 @@ def part_for(run: Run, step: Step, sentences: Sentences) -> Part:
         lambda w, *_: step.expect(replace(run, log_weights=w), sentences),
     )
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #f2297864
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #0161c868
 @dataclass(frozen=True)
 class Incremental(VB):
     "VB that changes only some counts at a time."
@@ -128,7 +128,7 @@ def add_counts(
 
 
 def per_word(log_total: float, sentences: Sentences) -> float:
-    return checked(log_total) / float((sentences.weights * sentences.lengths).sum() or 1)
+    return require_parse(log_total) / float((sentences.weights * sentences.lengths).sum() or 1)
 
 # %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #86f02b2e
 def _minibatches(run: Run, step: Step, size: int) -> Iterator[tuple[Sentences, Part]]:

@@ -47,7 +47,7 @@ def _rule_lines(model: "LexicalModel", everything: bool) -> Iterator[str]:
             words = model.keys[first - 9 * t :][:size] & ANY_OTHER
             yield f"{names[h]:8}  {name:5}  {chances}  {likeliest(first, words)}"
 
-# %% ../../nbs/5_scalable_vb/06_model.ipynb #88547abd
+# %% ../../nbs/5_scalable_vb/06_model.ipynb #80238f16
 @dataclass(eq=False, repr=False, kw_only=True)
 class LexicalModel(DependencyModel):
     "A lexical DMV. Its probabilities are the mean of a Dirichlet posterior."
@@ -76,7 +76,7 @@ class LexicalModel(DependencyModel):
         return replace(corpus, heads=np.concatenate(heads))
 
     def describe(self, *, everything: bool = False) -> str:
-        key = ["# the 40 commonest heads, with their likeliest dependents"] * (not everything)
+        key = [] if everything else ["# the 40 commonest heads, with their likeliest dependents"]
         return "\n".join([*preamble(self), *key, *_rule_lines(self, everything)])
 
     def _saved(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
