@@ -25,7 +25,8 @@ LEARNERS: dict[str, dict[str, Any]] = {
 
 def scores(name: str) -> list[list[float]]:
     """For the baseline and each learner, directed accuracy at up to 10 words and on all."""
-    bank, limits = treebank(name), (10, None)
+    bank = treebank(name)
+    limits = (10, None)
     gold = [attachment(bank.test, bank.test, max_length=limit) for limit in limits]
     rows = [[max(b.uas for b in found.baselines.values()) for found in gold]]
     for options in LEARNERS.values():

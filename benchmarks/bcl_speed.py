@@ -36,7 +36,8 @@ def main() -> None:
         ],
     )
 
-    trees, rows = model.parse(penn), []
+    trees = model.parse(penn)
+    rows = []
     for label, part in ("all", penn.lengths > 0), ("those that it covers", trees.parsed):
         scores = gm.evaluate(penn[part], trees[part], brackets=True).to_dict()
         baseline = scores["baselines"]["right_branching"]["f1"]

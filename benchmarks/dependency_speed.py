@@ -47,7 +47,8 @@ def yardstick_job(path: str, sentences: gm.Sentences, t: int) -> Callable[[], ob
 def measure(corpus: gm.Corpus, limit: int, yardstick: str | None) -> list[object]:
     corpus = corpus[(corpus.lengths > 0) & (corpus.lengths <= limit)]
     encoder = gm.Encoder.learn(corpus, tokens="xpos")
-    sentences, grammar = encoder.encode(corpus), gm.DMV(len(encoder.symbols))
+    sentences = encoder.encode(corpus)
+    grammar = gm.DMV(len(encoder.symbols))
     start = gm.harmonic_start(grammar, sentences)
 
     def train(threads: int) -> np.ndarray:
@@ -73,7 +74,8 @@ def measure(corpus: gm.Corpus, limit: int, yardstick: str | None) -> list[object
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--yardstick")
-    yardstick, corpus = parser.parse_args().yardstick, gm.read("en_ewt:train")
+    yardstick = parser.parse_args().yardstick
+    corpus = gm.read("en_ewt:train")
     torch.set_num_threads(1)
     header = ["", "gramind", "supar", "to supar", "to yardstick", "two threads", "same weights"]
     rows = [measure(corpus, limit, yardstick) for limit in (10, 40)]

@@ -23,10 +23,8 @@ VITERBI = """The treebank grammar of the Penn sample, over tags, on its first 5 
 
 def torch_job(lengths: np.ndarray, n: int, p: int) -> tuple[Callable[[], object], float]:
     """A job over every fifth batch, and the share of the sentences that it parses."""
-    rules, roots = (
-        torch.randn(1, n, n + p, n + p).requires_grad_(),
-        torch.randn(1, n).requires_grad_(),
-    )
+    rules = torch.randn(1, n, n + p, n + p).requires_grad_()
+    roots = torch.randn(1, n).requires_grad_()
     sizes = zip(*np.unique(lengths, return_counts=True), strict=True)
     batches = [(min(2, m - k), int(length)) for length, m in sizes for k in range(0, m, 2)][2::5]
 
@@ -41,7 +39,8 @@ def torch_job(lengths: np.ndarray, n: int, p: int) -> tuple[Callable[[], object]
 
 def iteration(corpus: gm.Corpus, tokens: str, n: int, p: int) -> Callable[[], object]:
     encoder = gm.Encoder.learn(corpus, tokens=tokens)
-    grammar, sentences = gm.dense_pcfg(n, p, len(encoder.symbols)), encoder.encode(corpus)
+    grammar = gm.dense_pcfg(n, p, len(encoder.symbols))
+    sentences = encoder.encode(corpus)
     start = gm.random_start(grammar.rules)
     return lambda: gm.fit(grammar, sentences, start, iterations=1, threads=1)
 
@@ -56,7 +55,8 @@ def peak(job: Callable[[], object]) -> str:
 
 
 def dense() -> None:
-    corpus, rows = gm.read("en_ewt:train"), []
+    corpus = gm.read("en_ewt:train")
+    rows = []
     corpus = corpus[(corpus.lengths >= 2) & (corpus.lengths <= 20)]
     few = corpus[:500]
     for n, p in (30, 60), (10, 20):

@@ -37,7 +37,8 @@ CONTENT = [
 ]
 FUNCTION = ["wsj_sample", "fr_gsd"]
 PENN_DEV = 1000  # the Penn sample has no dev set, so its first sentences serve
-FLAT, DECAY = Layout(1), 5e-5
+FLAT = Layout(1)
+DECAY = 5e-5
 
 
 def _reordered(rows: list[list[str]], head: int, glued: bool) -> list[int]:
@@ -45,10 +46,12 @@ def _reordered(rows: list[list[str]], head: int, glued: bool) -> list[int]:
     places: dict[str, list[int]] = {
         k: [] for k in ("edge", "left", "right", "tight", "small", "late")
     }
-    tag, role = rows[head - 1][3], rows[head - 1][7].partition(":")[0]
+    tag = rows[head - 1][3]
+    role = rows[head - 1][7].partition(":")[0]
     heads = [int(row[6]) for row in rows]
     for k in (k for k, h in enumerate(heads, 1) if h == head):
-        relation, leaf = rows[k - 1][7].partition(":")[0], k not in heads
+        relation = rows[k - 1][7].partition(":")[0]
+        leaf = k not in heads
         if glued and leaf and "PronType=Art" in rows[k - 1][5]:
             continue
         if relation in ("case", "aux", "cop", "mark"):
@@ -166,7 +169,8 @@ class Sample:
 
     def loss(self, weights: Floats, fixed: Floats | float) -> tuple[float, Floats]:
         """Minus the log probability of the true trees for each word, and its gradient."""
-        bias, words = self.features @ weights + fixed, len(self.blank.tokens)
+        bias = self.features @ weights + fixed
+        words = len(self.blank.tokens)
         total = log_totals(FLAT, np.zeros(FLAT.size), self.blank, bias=bias, threads=1).sum()
         return (total - bias @ self.truth) / words, self.features.T @ (
             self.marginals(bias) - self.truth

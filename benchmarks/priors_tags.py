@@ -40,7 +40,8 @@ def fitted(
 
 def scores(name: str, table: str) -> list[float]:
     """Accuracy on dev with the prior alone, and after learning."""
-    model, train = replace(untrained(name), prior=table), splits(name)[0]
+    model = replace(untrained(name), prior=table)
+    train = splits(name)[0]
     learned = trained(model, model.text(train[train.lengths > 0]), Config.of(AUTO.defaults))
     return [accuracy(name, model), accuracy(name, learned)]
 

@@ -50,7 +50,8 @@ class Plain:
     def of(cls, name: str) -> "Plain":
         train, dev = (corpus[corpus.lengths > 0] for corpus in splits(name))
         model = untrained(name, "word")
-        text, tags = model.text(train), np.zeros((len(model.classes), len(GUESSED)))
+        text = model.text(train)
+        tags = np.zeros((len(model.classes), len(GUESSED)))
         if name in NAMES:
             true = [GUESSED.index(NEAREST.get(t, t)) for t in dev.upos[~dev.punctuation].tolist()]
             tally(tags, (model.text(dev).ids, true), 1 / len(true))
@@ -89,10 +90,8 @@ def fit_cues(texts: list[Plain]) -> Floats:
 def corrected(heads: str, models: dict[str, GuidedModel]) -> str:
     """A prior whose rules for guessed tags are fitted to the dev trees of these `models`."""
     rules = read_rules(PRIORS[heads])
-    free, weights = (
-        np.array(["guessed" in r.conditions for r in rules]),
-        np.array([r.weight for r in rules]),
-    )
+    free = np.array(["guessed" in r.conditions for r in rules])
+    weights = np.array([r.weight for r in rules])
     samples = [Sample.of(name, model, rules, 2500) for name, model in models.items()]
     fixed = [sample.features @ (weights * ~free) for sample in samples]
     samples = [replace(sample, features=sample.features[:, free]) for sample in samples]

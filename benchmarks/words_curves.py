@@ -21,13 +21,13 @@ Curve = list[tuple[int, float, float]]
 
 class Study:
     def __init__(self, split: str):
-        train, test = up_to(gm.read(*SPEECH), 15, 4), up_to(gm.read(f"en_childes:{split}"), 15, 4)
+        train = up_to(gm.read(*SPEECH), 15, 4)
+        test = up_to(gm.read(f"en_childes:{split}"), 15, 4)
         encoder = gm.Encoder.learn(train, fold_case=True)
-        self.train, self.test = encoder.encode(train), encoder.encode(test)
-        self.words, self.grammar = (
-            len(encoder.symbols),
-            lexical_dmv(len(encoder.symbols), self.train),
-        )
+        self.train = encoder.encode(train)
+        self.test = encoder.encode(test)
+        self.words = len(encoder.symbols)
+        self.grammar = lexical_dmv(len(encoder.symbols), self.train)
         self.harmonic = harmonic_counts(self.grammar, self.train)
         self.gold = drop_tokens(test.heads, test.offsets, ~test.punctuation)
         self.baseline = max(b.uas for b in attachment(test, test).baselines.values())
@@ -38,19 +38,25 @@ class Study:
         return parsed, round(100 * float(right.mean()), 2), round(float(score), 4)
 
     def curve(self, method: str, harmonic: bool, seed: int) -> Curve:
-        rng, n, grammar = np.random.default_rng(seed), len(self.train), self.grammar
-        order, marks = rng.permutation(n), [10_000, 30_000, 100_000, 300_000, n]
+        rng = np.random.default_rng(seed)
+        n = len(self.train)
+        grammar = self.grammar
+        order = rng.permutation(n)
+        marks = [10_000, 30_000, 100_000, 300_000, n]
         if method in ("stochastic", "collapsed"):
             marks += [3 * n, PASSES * n]
             order = np.concatenate([order, *(rng.permutation(n) for _ in range(PASSES - 1))])
-        sentences, counts = self.train, self.harmonic * harmonic
+        sentences = self.train
+        counts = self.harmonic * harmonic
         if method in ("batch", "streaming"):
             first = sentences.take(order[: 100_000 if method == "batch" else 10_000])
             if method == "batch":
-                sentences, grammar = first, lexical_dmv(self.words, first)
+                sentences = first
+                grammar = lexical_dmv(self.words, first)
                 marks = [100_000, 300_000, 1_000_000, 5_000_000]
             counts = harmonic_counts(grammar, first) * harmonic
-        start, points = gm.VB().estimate(grammar.rules, counts), []
+        start = gm.VB().estimate(grammar.rules, counts)
+        points = []
         if method == "collapsed" and not harmonic:
             start = gm.random_start(grammar.rules, seed=seed)
         update = {
@@ -75,7 +81,8 @@ class Study:
 
 
 if __name__ == "__main__":
-    study, curves = Study("test"), dict[str, list[Curve]]()
+    study = Study("test")
+    curves = dict[str, list[Curve]]()
     for method in ("batch", "stochastic", "streaming", "collapsed"):
         for start in ("harmonic", "uniform"):
             runs = [study.curve(method, start == "harmonic", seed) for seed in range(5)]

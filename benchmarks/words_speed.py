@@ -28,10 +28,13 @@ last row streams the files ten times over."""
 def rates() -> None:
     corpus = up_to(gm.read(*SPEECH), 15, 4)
     encoder = gm.Encoder.learn(corpus)
-    sentences, rows = encoder.encode(corpus), []
-    grammar, steps = lexical_dmv(len(encoder.symbols), sentences), -(-len(sentences) // 100_000)
+    sentences = encoder.encode(corpus)
+    rows = []
+    grammar = lexical_dmv(len(encoder.symbols), sentences)
+    steps = -(-len(sentences) // 100_000)
     for update in gm.VB(), gm.Stochastic(), gm.Streaming(), gm.Collapsed():
-        batch, clock = type(update) is gm.VB, list[float]()
+        batch = type(update) is gm.VB
+        clock = list[float]()
 
         def timed(run: Run, batch: bool = batch, clock: list[float] = clock) -> Iterator[gm.Step]:
             for step in [gm.Step(sentences, settled=False)] * 4 if batch else gm.in_passes(4)(run):

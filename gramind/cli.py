@@ -191,10 +191,12 @@ def _parse(
     corpus = loaded.read(Stream([source], format, encoding))
     if best is None:
         trees = loaded.parse(corpus, threads=threads, to=to)
-        lines, failed = to_lines(trees), int((~trees.parsed).sum())
+        lines = to_lines(trees)
+        failed = int((~trees.parsed).sum())
     elif isinstance(loaded, PCFGModel):
         ranked = loaded.best_parses(corpus, best, threads=threads)
-        lines, failed = listing(corpus, ranked), ranked.count([])
+        lines = listing(corpus, ranked)
+        failed = ranked.count([])
     else:
         raise GramindError(f"{model}: --best needs a PCFG of listed rules, as pcfg and bcl learn")
     _emit(lines) if output is None else write_lines(lines, output)

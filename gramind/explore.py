@@ -42,7 +42,8 @@ def plot_marginals(words: Sequence[str], marginals: Floats, ax: "Axes | None" = 
 def _picture(words: Sequence[str], marginals: Floats) -> str:
     from matplotlib.figure import Figure
 
-    figure, image = Figure(figsize=(2 + len(words) / 4,) * 2, layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=(2 + len(words) / 4,) * 2, layout="constrained")
+    image = io.BytesIO()
     plot_marginals(words, marginals, figure.subplots())
     figure.savefig(image, format="png")
     return f'<img alt="arc probabilities" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'

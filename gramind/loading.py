@@ -66,7 +66,8 @@ def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
 
 def _load_saved(path: PathLike, data: bytes) -> Model:
     header, arrays = read_archive(path, data)
-    name, kind = os.fspath(path), str(header.get("kind"))
+    name = os.fspath(path)
+    kind = str(header.get("kind"))
     if kind == "checkpoint":
         raise GramindError(f"{name}: a checkpoint, not a model; finish its run with train --resume")
     if kind not in _KINDS:

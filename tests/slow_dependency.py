@@ -68,7 +68,8 @@ def log_space_total(layout, log_weights, words, combine=logsumexp):
         k = np.arange(width)
         for side, step in enumerate((-1, 1)):
             h = np.arange(n - width) + width * (1 - side)
-            end, column = h + step * width, h[:, None]
+            end = h + step * width
+            column = h[:, None]
             total = 0.0
             if width:
                 inner = going[side, column, column + step * k]

@@ -39,7 +39,8 @@ def random_rows(seed, words=4):
 
 
 def test_the_climb_ends_on_a_summit_and_nearly_always_the_highest():
-    sets, hits = [frozenset(c) for n in range(1, 5) for c in combinations(range(1, 5), n)], []
+    sets = [frozenset(c) for n in range(1, 5) for c in combinations(range(1, 5), n)]
+    hits = []
     for seed, width in product(range(4), (0, 1, 3)):
         rows = random_rows(seed)
         every = {(a, b): uses_in(rows, a, b, width) for a, b in product(sets, sets)}
@@ -63,7 +64,8 @@ def test_every_line_of_a_chosen_bicluster_passes_the_threshold():
 
     def least_odds(delta):
         found = climb(workspace(rows, 1), Search(delta=delta, far=False))
-        uses, odds = [(x, y, *c) for x, y, c in uses_in(rows, found.rows, found.columns)], []
+        uses = [(x, y, *c) for x, y, c in uses_in(rows, found.rows, found.columns)]
+        odds = []
         for side, part in (0, 1), (0, 2), (0, 3), (1, 0), (1, 2), (1, 3):
             total = Counter(use[part] for use in uses)
             for z in found[side]:
@@ -77,10 +79,12 @@ def test_every_line_of_a_chosen_bicluster_passes_the_threshold():
 
 @pytest.mark.parametrize("seed, side", list(product(range(3), range(2))))
 def test_compiled_attaching_agrees_with_the_formula(seed, side):
-    rng, step = np.random.default_rng(seed), 1 - 2 * side
+    rng = np.random.default_rng(seed)
+    step = 1 - 2 * side
     choices = [6, 7], [1, 2, 3], [4, 5], [6, 7]
     rows = [[int(rng.choice(c)) for c in choices][rng.integers(2) :][::step] for _ in range(40)]
-    space, (old, new) = workspace(rows, 2), ([xs, [4, 5]][::step] for xs in ([1, 2], [3]))
+    space = workspace(rows, 2)
+    (old, new) = ([xs, [4, 5]][::step] for xs in ([1, 2], [3]))
     space.extend(0, *old)
     found = best_attachment(space, 3, Search(delta=0, context_width=2).criteria)
     expected = attaching_gain(uses_in(rows, *old, 2), uses_in(rows, *new, 2), side, 1.0)

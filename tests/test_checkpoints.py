@@ -28,7 +28,8 @@ RUNS = {
 
 
 def interrupt_at(monkeypatch, step, action=lambda: signal.raise_signal(signal.SIGINT)):
-    iterate, calls = loop._iterate, []
+    iterate = loop._iterate
+    calls = []
 
     def counted(*args):
         calls.append(1)
@@ -132,11 +133,9 @@ def test_a_cluster_gives_the_same_model_as_threads(client, options):
 
 
 def test_shards_are_sent_once_and_again_only_if_their_worker_dies(client, monkeypatch):
-    options, shards, send = (
-        {"recipe": "words", "method": "batch", "iterations": 4},
-        [],
-        cluster._Spread._send,
-    )
+    options = {"recipe": "words", "method": "batch", "iterations": 4}
+    shards = []
+    send = cluster._Spread._send
     expected = gm.induce("synthetic:dev", **options)
 
     def watched(self, value, **more):

@@ -27,7 +27,8 @@ def written_grammar(rng):
 
 @st.composite
 def problems(draw):
-    rng, dense = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.booleans())
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    dense = draw(st.booleans())
     grammar = gm.dense_pcfg(2, 2, 2) if dense else written_grammar(rng)
     log_weights = rng.normal(0, draw(st.sampled_from([1, 30, 1000])), grammar.rules.size)
     log_weights[rng.random(len(log_weights)) < draw(st.sampled_from([0, 0.2]))] = -np.inf
@@ -54,7 +55,10 @@ def problems(draw):
 @given(problems())
 def test_sums_equal_enumeration(problem):
     grammar, parsers, question, listed = problem
-    sentences, counts, spans, entropies = question[1], np.zeros(grammar.rules.size), [], []
+    sentences = question[1]
+    counts = np.zeros(grammar.rules.size)
+    spans = []
+    entropies = []
     totals = np.array([logsumexp([-np.inf, *trees.values()]) for trees in listed])
     for n, weight, trees, total in zip(
         sentences.lengths, sentences.weights, listed, totals, strict=True
@@ -101,7 +105,8 @@ def test_unary_cycles_equal_the_limit_of_enumeration(seed):
         (2, (~0,)),
         (3, (2,)),
     ]
-    grammar, sentences = PCFG.of("ABCD", 1, rules), gm.Sentences.of([[0]])
+    grammar = PCFG.of("ABCD", 1, rules)
+    sentences = gm.Sentences.of([[0]])
     log_weights = np.log(np.random.default_rng(seed).uniform(0.02, 0.15, len(rules)))
     trees = every_tree(grammar, [0], chain=16)
     uses = np.array([np.bincount([r for r, _, _ in tree], minlength=len(rules)) for tree in trees])
@@ -116,12 +121,11 @@ def test_unary_cycles_equal_the_limit_of_enumeration(seed):
     ("sizes", "n", "scale"), [((13, 9), 14, 2), ((34, 3), 8, 50), ((2, 3), 210, 3)]
 )
 def test_dense_and_sparse_agree_beyond_enumeration(sizes, n, scale):
-    rng, grammar = np.random.default_rng(0), gm.dense_pcfg(*sizes, 30)
+    rng = np.random.default_rng(0)
+    grammar = gm.dense_pcfg(*sizes, 30)
     sentences = gm.Sentences.of([rng.integers(30, size=k) for k in [n, *rng.integers(1, 9, 40)]])
-    question, sparse = (
-        (rng.normal(0, scale, grammar.rules.size), sentences),
-        Parser(grammar.parser.rules, dense=False),
-    )
+    question = (rng.normal(0, scale, grammar.rules.size), sentences)
+    sparse = Parser(grammar.parser.rules, dense=False)
     for ours, theirs in zip(
         grammar.parser.expected_counts(*question), sparse.expected_counts(*question), strict=True
     ):
@@ -130,7 +134,8 @@ def test_dense_and_sparse_agree_beyond_enumeration(sizes, n, scale):
 
 
 def test_threads_do_not_change_a_bit():
-    rng, grammar = np.random.default_rng(0), gm.dense_pcfg(3, 4, 30)
+    rng = np.random.default_rng(0)
+    grammar = gm.dense_pcfg(3, 4, 30)
     sentences = gm.Sentences.of([rng.integers(30, size=n) for n in rng.integers(1, 20, 900)])
     log_weights = rng.normal(size=grammar.rules.size)
     one, five = (grammar.expect(sentences, log_weights, threads=n) for n in (1, 5))
@@ -139,9 +144,11 @@ def test_threads_do_not_change_a_bit():
 
 @given(st.integers(0, 2**32))
 def test_the_split_head_pcfg_is_the_dmv(seed):
-    rng, dmv = np.random.default_rng(seed), gm.DMV(3)
+    rng = np.random.default_rng(seed)
+    dmv = gm.DMV(3)
     sentences = gm.Sentences.of([rng.integers(3, size=n) for n in rng.integers(1, 9, 3)])
-    log_theta, (pcfg, origin) = np.log(gm.random_start(dmv.rules, seed=seed)), split_head_pcfg(dmv)
+    log_theta = np.log(gm.random_start(dmv.rules, seed=seed))
+    (pcfg, origin) = split_head_pcfg(dmv)
     total, counts = pcfg.expect(halved(sentences), np.where(origin >= 0, log_theta[origin], 0))
     expected = dmv.expect(sentences, log_theta)
     assert np.isclose(total, expected[0]) and np.allclose(

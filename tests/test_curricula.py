@@ -25,7 +25,8 @@ GRAMMARS = {
 
 
 def train(schedule, rows=ROWS, grammar=None, **options):
-    grammar, sentences = grammar or gm.DMV(2), gm.Sentences.of(rows, weights=options.pop("w", None))
+    grammar = grammar or gm.DMV(2)
+    sentences = gm.Sentences.of(rows, weights=options.pop("w", None))
     options = {"iterations": 30, "tolerance": 0} | options
     return gm.fit(grammar, sentences, gm.random_start(grammar.rules), schedule=schedule, **options)
 
@@ -70,7 +71,8 @@ def test_baby_steps_are_em_on_longer_and_longer_sentences():
     "name, by, soft", list(product(GRAMMARS, ["length", "likelihood"], [0, 1]))
 )
 def test_the_last_stage_weights_all_alike_and_no_stage_loses(name, by, soft):
-    seen, grammar = [], GRAMMARS[name]()
+    seen = []
+    grammar = GRAMMARS[name]()
     inner = gm.curriculum(by, soft=bool(soft), anchor=0.1, smoothing=0.5)
     run = train(lambda run: (seen.append(step) or step for step in inner(run)), grammar=grammar)
     starts = run.notes["stage starts"]
@@ -97,9 +99,11 @@ def test_equally_hard_sentences_come_in_together():
 
 
 def test_a_stage_ends_when_dev_likelihood_falls():
-    schedule, dev = gm.curriculum(cap=20, anchor=0.01), gm.Sentences.of([[0, 0, 0, 1, 1, 1]])
+    schedule = gm.curriculum(cap=20, anchor=0.01)
+    dev = gm.Sentences.of([[0, 0, 0, 1, 1, 1]])
     run = train(schedule, dev=dev, iterations=100)
-    starts, gains = run.notes["stage starts"], np.diff(run.history.dev, prepend=-np.inf)
+    starts = run.notes["stage starts"]
+    gains = np.diff(run.history.dev, prepend=-np.inf)
     assert starts[-1] < train(schedule, iterations=100).notes["stage starts"][-1]
     assert set(np.flatnonzero(gains[: starts[-1]] <= 0) + 1) <= set(starts)
 
@@ -141,7 +145,8 @@ def test_bad_curricula_are_refused(by, options, message):
 
 @pytest.mark.parametrize("recipe", ["em", "unambiguity", "pcfg"])
 def test_the_option_combines_with_other_recipes(recipe):
-    corpus, options = gm.read("synthetic")[:60], {"recipe": recipe, "max_length": 6}
+    corpus = gm.read("synthetic")[:60]
+    options = {"recipe": recipe, "max_length": 6}
     options |= {"nonterminals": 2, "preterminals": 3} if recipe == "pcfg" else {}
     models = [gm.induce(corpus, **options, curriculum=c) for c in (None, "length", "likelihood")]
     for model in models[1:]:
@@ -160,7 +165,9 @@ def test_the_command_warns_of_an_unfinished_curriculum(cli):
 
 def test_orders_follow_their_definitions():
     uses = 1 * (np.random.default_rng(0).random((60, 25)) < 0.15)
-    needs, order, known = [set(np.flatnonzero(row)) for row in uses], ideal_order(uses), set()
+    needs = [set(np.flatnonzero(row)) for row in uses]
+    order = ideal_order(uses)
+    known = set()
     for stage in range(order.max() + 1):
         waiting = [needs[s] - known for s in np.flatnonzero(order >= stage)]
         best = min((len(new), -sum(other <= new for other in waiting)) for new in waiting)

@@ -43,7 +43,8 @@ def test_totals_equal_enumeration(problem):
 @given(problems())
 def test_counts_equal_enumeration(problem):
     (layout, _, sentences), bias, listed = problem
-    total, counts = 0.0, np.zeros(layout.size)
+    total = 0.0
+    counts = np.zeros(layout.size)
     for words, weight, logs in zip(sentences, sentences.weights, listed, strict=True):
         total += weight and weight * logsumexp(logs)
         for heads, p in zip(all_trees(len(words)), posterior(logs), strict=True):
@@ -75,8 +76,10 @@ def test_best_trees_equal_enumeration(problem):
 
 @pytest.mark.parametrize(("n", "scale"), [(4, 1), (60, 1), (120, 40), (300, 3)])
 def test_long_sentences_match_log_space(n, scale):
-    rng, layout = np.random.default_rng(n), Layout(6)
-    log_weights, words = rng.normal(-3, scale, layout.size), rng.integers(6, size=n)
+    rng = np.random.default_rng(n)
+    layout = Layout(6)
+    log_weights = rng.normal(-3, scale, layout.size)
+    words = rng.integers(6, size=n)
     question = layout, log_weights, Sentences.of([words])
     total, counts = expected_counts(*question)
     assert np.isclose(total, log_space_total(layout, log_weights, words), rtol=1e-11)
@@ -99,13 +102,15 @@ def test_trees_have_one_root():
 
 
 def test_huge_weights():
-    question, bias = (Layout(1), np.zeros(Layout(1).size), Sentences.of([[0] * 3])), np.full(9, 1e6)
+    question = (Layout(1), np.zeros(Layout(1).size), Sentences.of([[0] * 3]))
+    bias = np.full(9, 1e6)
     assert log_totals(*question, bias=bias)[0] == pytest.approx(3e6 + np.log(7), abs=1e-8)
     assert arc_marginals(*question, bias=bias)[0].max() <= 1
 
 
 def test_threads_do_not_change_a_bit():
-    rng, layout = np.random.default_rng(0), Layout(9)
+    rng = np.random.default_rng(0)
+    layout = Layout(9)
     sentences = Sentences.of([rng.integers(9, size=n) for n in rng.integers(1, 40, 3000)])
     log_weights = rng.normal(size=layout.size)
     one, five = (expected_counts(layout, log_weights, sentences, threads=n) for n in (1, 5))

@@ -65,10 +65,8 @@ def lab(here):
         f"JUPYTER{part}_DIR": str(here / part)
         for part in ("_RUNTIME", "_CONFIG", "LAB_WORKSPACES", "LAB_SETTINGS")
     }
-    token, options = (
-        secrets.token_hex(),
-        ["--ip=127.0.0.1", "--port=0", "--no-browser", "--allow-root"],
-    )
+    token = secrets.token_hex()
+    options = ["--ip=127.0.0.1", "--port=0", "--no-browser", "--allow-root"]
     options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     line = [sys.executable, "-m", "jupyterlab", *options]

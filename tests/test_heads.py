@@ -19,7 +19,8 @@ DESIGNS = {"abc": (abc_source, {"AB", "BC"}), "abcd": (abcd_source, {"AB", "AC",
 
 @pytest.mark.parametrize("power", [1, 2.5, np.inf])
 def test_the_head_grammar_equals_enumeration(power):
-    grammar, tag = HeadGrammar([2, 1]), [0, 0, 1]
+    grammar = HeadGrammar([2, 1])
+    tag = [0, 0, 1]
     theta = gm.random_start(grammar.rules)
     root, word, rule, pair = grammar.split(theta)
 
@@ -45,7 +46,8 @@ def test_the_best_links_are_the_best_tree_without_crossings():
     ends = list(zip(pairs.left, pairs.right, strict=True))
 
     def allowed(links):
-        chosen, reached = [ends[k] for k in links], {0}
+        chosen = [ends[k] for k in links]
+        reached = {0}
         for _ in range(4):
             reached |= {x for link in chosen if reached & set(link) for x in link}
         crossing = any(a < c < b < d for (a, b), (c, d) in permutations(chosen, 2))
@@ -56,7 +58,8 @@ def test_the_best_links_are_the_best_tree_without_crossings():
     for scores in np.random.default_rng(0).normal(size=(30, 10)):
         links = best_links(pairs, scores)
         assert tuple(links) == max(trees, key=lambda tree: scores[list(tree)].sum())
-        chosen, heads = [ends[k] for k in links], rooted(pairs, links)
+        chosen = [ends[k] for k in links]
+        heads = rooted(pairs, links)
         assert {tuple(sorted((d, h - 1))) for d, h in enumerate(heads) if h} == set(chosen)
         free = [w for w in range(5) if not any(a < w < b for a, b in chosen)]
         assert heads[max(free, key=lambda w: sum(w in link for link in chosen))] == 0
@@ -120,7 +123,8 @@ def test_scores_are_probabilities_and_samples_follow_them(model):
         assert np.exp(model.score(every)).sum() == pytest.approx(stop * (1 - stop) ** (n - 1))
     seen = Counter(sentence.words for sentence in model.sample(6000))
     rows = [row for n in (1, 2, 3) for row in product("ab", repeat=n)]
-    found, exact = np.array([seen[r] for r in rows]), np.exp(model.score(list(map(list, rows))))
+    found = np.array([seen[r] for r in rows])
+    exact = np.exp(model.score(list(map(list, rows))))
     expected = exact / exact.sum() * found.sum()
     assert (np.abs(found - expected) < 4 * np.sqrt(expected) + 1).all()
 

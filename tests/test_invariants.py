@@ -63,7 +63,8 @@ def theta(grammar):
 
 
 def test_counts_are_the_gradient_of_the_log_total(grammar, theta):
-    sentences, direction = gm.Sentences.of(ROWS), np.random.default_rng(0).normal(size=len(theta))
+    sentences = gm.Sentences.of(ROWS)
+    direction = np.random.default_rng(0).normal(size=len(theta))
     up, down = (grammar.expect(sentences, np.log(theta) + h * direction)[0] for h in (1e-6, -1e-6))
     _, counts = grammar.expect(sentences, np.log(theta))
     assert counts @ direction == pytest.approx((up - down) / 2e-6, rel=1e-5)
@@ -135,7 +136,8 @@ def test_gold_trees_do_not_leak_in(trained, corpus, tmp_path):
 
 
 def test_a_saved_model_behaves_as_it_did(trained, tmp_path):
-    (_, model), test = trained, gm.read("synthetic:dev")[:40]
+    (_, model) = trained
+    test = gm.read("synthetic:dev")[:40]
     first = saved(model, tmp_path / "first")
     again = gm.load(tmp_path / "first")
     assert saved(again, tmp_path / "second") == first and str(again) == str(model)

@@ -25,7 +25,8 @@ def test_underflow(n):
 
 
 def test_ambiguity_blows_up():
-    model, sentence = pcfg("S -> S S [0.5]; S -> 'w' [0.5]"), [["w"] * 30]
+    model = pcfg("S -> S S [0.5]; S -> 'w' [0.5]")
+    sentence = [["w"] * 30]
     (best,) = model.best_parses(sentence, 100)
     assert len({tree for _, tree in best}) == 100
     assert np.allclose([weight for weight, _ in best], -40.896, atol=1e-3)
@@ -46,7 +47,8 @@ def test_failures_are_reported_and_the_rest_is_answered(cli, here):
 
 def test_notation_round_trips():
     model = pcfg("""S -> PRP$ , "it's" [0.00002] | 'x' [0.99998]; PRP$ -> 'my' [1]; , -> ',' [1]""")
-    sentence, text = ["my", ",", "it's"], str(model)
+    sentence = ["my", ",", "it's"]
+    text = str(model)
     (theirs,) = nltk.ViterbiParser(nltk.PCFG.fromstring(text)).parse(sentence)
     assert theirs.prob() == pytest.approx(0.00002)
     for again in gm.as_pcfg(text), gm.as_pcfg(model.to_nltk()):

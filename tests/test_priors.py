@@ -29,7 +29,8 @@ def holds(condition, row, d, h):
     name, _, names = condition.partition(":")
     if name.startswith("head-"):
         return holds(condition[5:], row, h, d)
-    x, between = [members(names or "any")[t // 2] for t in row], slice(min(d, h) + 1, max(d, h))
+    x = [members(names or "any")[t // 2] for t in row]
+    between = slice(min(d, h) + 1, max(d, h))
     verbs = [k for k in range(d) if TAGS[row[k] // 2] == "VERB"]
     marks = any(t % 2 for t in row[min(d, h) + 1 : max(d, h) + 1])
     return {
@@ -52,7 +53,9 @@ def holds(condition, row, d, h):
 
 @pytest.mark.parametrize("heads", PRIORS)
 def test_the_bias_is_what_the_table_says(heads):
-    rng, rules, expected = np.random.default_rng(0), read_rules(PRIORS[heads]), []
+    rng = np.random.default_rng(0)
+    rules = read_rules(PRIORS[heads])
+    expected = []
     rows = [
         2 * rng.integers(len(TAGS), size=n) + (rng.random(n) < 0.2) for n in (7, 1, 12, 7, 2, 9, 9)
     ]
@@ -93,14 +96,14 @@ def all_trees(n):
 
 @pytest.mark.parametrize("power", [1, 2.5, np.inf])
 def test_the_guided_e_step_and_decoder_agree_with_a_list_of_all_trees(power):
-    classes, sentence = np.arange(len(TAGS)) % 3, gm.Sentences.of([[10, 16, 33, 2, 17]])
+    classes = np.arange(len(TAGS)) % 3
+    sentence = gm.Sentences.of([[10, 16, 33, 2, 17]])
     grammar = Guided(BiasedDMV(3, (2, 1)), read_rules(PRIORS["content"]), LANGUAGE, classes, 0.4)
-    logs, layout, trees = (
-        np.log(gm.random_start(grammar.rules)),
-        grammar.dmv.layout,
-        list(all_trees(5)),
-    )
-    bias, classed = arc_bias(grammar.prior, LANGUAGE, sentence), grammar.classed(sentence)
+    logs = np.log(gm.random_start(grammar.rules))
+    layout = grammar.dmv.layout
+    trees = list(all_trees(5))
+    bias = arc_bias(grammar.prior, LANGUAGE, sentence)
+    classed = grammar.classed(sentence)
     uses = np.array([tree_counts(layout, classed, tree) for tree in trees])
     arcs = np.array([np.eye(5)[np.where(t > 0, t - 1, np.arange(5))].ravel() for t in trees])
     weights = np.exp(0.4 * uses @ logs + arcs @ bias)
@@ -116,7 +119,8 @@ def test_the_guided_e_step_and_decoder_agree_with_a_list_of_all_trees(power):
 
 def test_no_single_move_improves_the_classes():
     rng = np.random.default_rng(0)
-    ids, opens = rng.zipf(1.4, 600) % 12, np.arange(600) % 6 == 0
+    ids = rng.zipf(1.4, 600) % 12
+    opens = np.arange(600) % 6 == 0
     classes = exchange(*neighbours(Text(ids, opens, opens, np.full(100, 6)), 12), 4, sweeps=99)
 
     def likelihood(classes):
@@ -147,7 +151,8 @@ def test_pieces_give_the_same_trees(corpus):
 def test_every_kind_of_tag_is_used(corpus, caplog):
     blank = Column.filled("_", len(corpus.heads))
     odd = Column(corpus.upos.ids, tuple(f"t{k}" for k in range(len(corpus.upos.names))))
-    penn, unknown = replace(corpus, upos=blank), replace(corpus, upos=blank, xpos=odd)
+    penn = replace(corpus, upos=blank)
+    unknown = replace(corpus, upos=blank, xpos=odd)
     as_words = replace(corpus, words=corpus.upos, upos=blank, xpos=blank)
     assert min(uas(gm.induce(c), c) for c in (corpus, penn, as_words)) > 80
     assert uas(gm.induce(corpus, heads="function"), corpus) < 80

@@ -96,7 +96,8 @@ def test_faults_are_named_with_their_line(here, text, message):
 
 def test_a_treebank_agrees_with_the_conllu_package(data, here):
     path = data / "ud/en_ewt/en_ewt-ud-dev.conllu.gz"
-    text, corpus = gzip.decompress(path.read_bytes()).decode(), gm.read(path)
+    text = gzip.decompress(path.read_bytes()).decode()
+    corpus = gm.read(path)
     for ours, theirs in zip(corpus, conllu.parse(text), strict=True):
         words = [(t["form"], t["upos"], t["head"]) for t in theirs if isinstance(t["id"], int)]
         assert list(zip(ours.words, ours.tags, ours.heads, strict=True)) == words

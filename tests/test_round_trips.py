@@ -91,7 +91,8 @@ def test_tokens_stay_text(cli, here):
 def mutated(draw, data):
     data = bytearray(data)
     for _ in range(draw(st.integers(1, 3))):
-        at, cut = draw(st.integers(0, len(data))), draw(st.sampled_from([0, 1, 1, 7, 10**6]))
+        at = draw(st.integers(0, len(data)))
+        cut = draw(st.sampled_from([0, 1, 1, 7, 10**6]))
         usual = [
             b"",
             b"\t",

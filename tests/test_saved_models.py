@@ -21,7 +21,8 @@ def test_there_is_a_file_of_each_kind():
 
 @pytest.mark.parametrize("name", EXPECTED["models"])
 def test_a_saved_model_answers_as_it_did(name):
-    model, expected = gm.load(FOLDER / name), EXPECTED["models"][name]
+    model = gm.load(FOLDER / name)
+    expected = EXPECTED["models"][name]
     assert np.allclose(model.score(EXPECTED["sentences"]), expected["scores"])
     assert [str(s.tree) for s in model.parse(EXPECTED["sentences"])] == expected["trees"]
     assert model.settings == expected["settings"]

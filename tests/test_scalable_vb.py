@@ -13,7 +13,8 @@ from gramind.scalable_vb.lexical import harmonic_counts, lexical_dmv
 from gramind.scalable_vb.minibatches import lower_bound
 
 ROWS = [[0, 1, 2], [2, 1], [3, 0, 1, 2], [1], [0, 3, 3], [2, 0, 1, 1], [0, 1, 2]]
-WORDS, ALPHA = 4, 0.7
+WORDS = 4
+ALPHA = 0.7
 
 
 def uses(words, heads):
@@ -105,12 +106,14 @@ def test_streaming(with_harmonic):
 
 def test_stochastic():
     def events(rows):
-        m, n = len(rows), sum(map(len, rows))
+        m = len(rows)
+        n = sum(map(len, rows))
         return np.array([{"root": m, "decide": 3 * n - m, "choose": n - m}[r[0]] for r in RULES])
 
     counts = np.zeros(len(RULES))
     for i, rows in enumerate([ROWS[:3], ROWS[3:6], ROWS[6:]] * 2, 1):
-        found, eta = expect(rows, weights(counts) if i > 1 else np.log(START)), (1 + i) ** -0.9
+        found = expect(rows, weights(counts) if i > 1 else np.log(START))
+        eta = (1 + i) ** -0.9
         counts = (1 - eta) * counts + eta * events(ROWS) / events(rows) * found
     assert np.allclose(run(gm.Stochastic(ALPHA, size=3), epochs=2, size=3).counts, counts)
 
@@ -147,14 +150,16 @@ def test_viterbi_counts_are_those_of_the_best_trees():
 
 def test_new_words_and_pairs_share_the_reserved_mass():
     """The sentences of two words add up to the probability of their two shapes of tree."""
-    theta, t = gm.uniform_start(GRAMMAR.rules), WORDS + 1
+    theta = gm.uniform_start(GRAMMAR.rules)
+    t = WORDS + 1
     pairs = gm.Sentences.of(list(product(range(t), repeat=2)))
     assert np.exp(GRAMMAR.score(pairs, theta)).sum() == pytest.approx(2 * 0.5**5)
 
 
 def test_a_sentence_that_underflows_is_still_learned_from():
     sentences = gm.Sentences.of([[0, 1], np.random.default_rng(0).integers(4, size=150), [2, 3]])
-    start, options = gm.random_start(gm.DMV(4).rules), {"update": gm.Streaming(0.01, first=1)}
+    start = gm.random_start(gm.DMV(4).rules)
+    options = {"update": gm.Streaming(0.01, first=1)}
     quick, slow = (
         gm.fit(g, sentences, start, schedule=gm.in_passes(1, seed=None), **options)
         for g in (gm.DMV(4), gm.EDMV(4, (2, 1)))
@@ -176,5 +181,6 @@ def test_streaming_from_a_pipe_and_updating(cli, here):
 
 def test_parsing_learns_nothing():
     model = gm.induce("synthetic:dev", recipe="words", epochs=1)
-    one, other = ["new", "owl", "saw", "things"], ["things", "saw", "new", "owl"]
+    one = ["new", "owl", "saw", "things"]
+    other = ["things", "saw", "new", "owl"]
     assert model.score([one])[0] == pytest.approx(model.score([one, other])[0])

@@ -17,7 +17,8 @@ def story(theta, t, valence, w, words, heads):
     """A tree's log probability, and each rule's expected uses in it, told step by step."""
     stops, children = valence
     root, decide, choose = np.split(np.arange(len(theta)), [t, t + 4 * stops * t])
-    decide, choose = decide.reshape(t, 2, stops, 2), choose.reshape(-1, 2, children, t)
+    decide = decide.reshape(t, 2, stops, 2)
+    choose = choose.reshape(-1, 2, children, t)
     steps = [[(root[words[heads.index(0)]], 1)]]
     for h, head in enumerate(words):
         for side in range(2):
@@ -27,7 +28,8 @@ def story(theta, t, valence, w, words, heads):
                 if d is not None:
                     rules = choose[:, side, min(v, children - 1), words[d]]
                     steps.append([(rules[head], 1 - w), (rules[-1], w)])
-    total, uses = 0.0, np.zeros(len(theta))
+    total = 0.0
+    uses = np.zeros(len(theta))
     for ways in steps:
         p = sum(theta[r] * share for r, share in ways)
         total += math.log(p)
@@ -44,7 +46,8 @@ def story(theta, t, valence, w, words, heads):
     st.integers(0, 1000),
 )
 def test_the_tempered_edmv_equals_enumeration(valence, backoff, sigma, words, seed):
-    grammar, power = gm.EDMV(3, valence, backoff=backoff), power_of(sigma)
+    grammar = gm.EDMV(3, valence, backoff=backoff)
+    power = power_of(sigma)
     theta = gm.random_start(grammar.rules, seed=seed)
     each = (story(theta, 3, valence, backoff, words, heads) for heads in all_trees(len(words)))
     logs, uses = map(np.array, zip(*each, strict=True))
@@ -68,7 +71,8 @@ def test_the_edmv_at_2_1_is_the_dmv():
 
 
 def test_annealing_falls_in_equal_steps_and_does_not_stop_early():
-    grammar, powers = gm.DMV(1), []
+    grammar = gm.DMV(1)
+    powers = []
 
     def watched(run):
         for step in gm.regularized(1, anneal=4)(run):

@@ -12,7 +12,8 @@ PICTURE = "nbs/tree.svg"
 def generated() -> dict[Path, str]:
     """The text that each generated file should have."""
     cells = json.loads((ROOT / "nbs/index.ipynb").read_text(encoding="utf-8"))["cells"]
-    parts, files = ["<!-- Generated from nbs/index.ipynb by tools/readme.py. -->"], {}
+    parts = ["<!-- Generated from nbs/index.ipynb by tools/readme.py. -->"]
+    files = {}
     for cell in cells:
         source = "".join(cell["source"])
         if cell["cell_type"] == "markdown":

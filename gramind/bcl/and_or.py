@@ -44,12 +44,16 @@ def from_pcfg(written: Written) -> AndOr:
 # %% ../../nbs/2_bcl/01_and_or.ipynb #9f5e5829
 def to_pcfg(grammar: AndOr, words: Sequence[str]) -> Written:
     "The same distribution over sentences, as an ordinary PCFG."
-    ands, ors, used = grammar.ands, grammar.ors, Counter[str]()
-    names, todo = {(True, 0): "S"}, [("S", ors[0])]
+    ands = grammar.ands
+    ors = grammar.ors
+    used = Counter[str]()
+    names = {(True, 0): "S"}
+    todo = [("S", ors[0])]
 
     def name(symbol: int, is_or: bool) -> str | tuple[str]:
         if is_or and symbol and len(ors[symbol]) == 1:
-            (symbol,), is_or = ors[symbol], False
+            (symbol,) = ors[symbol]
+            is_or = False
         if not is_or and symbol not in ands:
             return (words[symbol - 1],)
         if (is_or, symbol) not in names:

@@ -18,13 +18,17 @@ from ..kernel.sentences import Ints
 @inlined
 def _new_uses(corpus: Reduced, g: Groups, found: Ints, group: int, side: int, picked: Ints) -> int:
     "Pick the uses that the symbol at the places `found` would add to one side of a group, and count them."
-    text, starts, n = corpus.text, corpus.starts, 0
+    text = corpus.text
+    starts = corpus.starts
+    n = 0
     for at in found:
         place = at - side
         if is_member(g.members, group, 1 - side, text[place + 1 - side]):
             picked[n] = len(corpus.words) - len(text) + n
-            use, n = g.uses[picked[n]], n + 1
-            use[X], use[Y] = text[place], text[place + 1]
+            use = g.uses[picked[n]]
+            n = n + 1
+            use[X] = text[place]
+            use[Y] = text[place + 1]
             describe(corpus.words, starts[place], starts[place + 2], corpus.width, use)
     return n
 
@@ -32,7 +36,9 @@ def _new_uses(corpus: Reduced, g: Groups, found: Ints, group: int, side: int, pi
 @subroutine
 def _growth(tally: Tally, uses: Ints, picked: Ints, r: int, column: int, room: Ints) -> float:
     "What the first `r` uses add to the sum of `n ln n` over the values of a column."
-    slots, new, old = room[: slots_for(r)], tally.line, tally.sums[CONTEXT]
+    slots = room[: slots_for(r)]
+    new = tally.line
+    old = tally.sums[CONTEXT]
     clear(slots)
     for k in picked[:r]:
         new[slot_of(slots, uses[k, column], True)] += 1
@@ -49,7 +55,8 @@ def _growth(tally: Tally, uses: Ints, picked: Ints, r: int, column: int, room: I
 def _gain(
     tally: Tally, uses: Ints, picked: Ints, r: int, side: int, alpha: float, room: Ints
 ) -> float:
-    f, s = tally.xlogx, len(picked) - r
+    f = tally.xlogx
+    s = len(picked) - r
     gain = f[r] - 2 * (f[s + r] - f[s]) + alpha * (4 * r - 2)
     for column in range(WINDOW):
         if column != side:  # the partners, and the contexts
@@ -75,7 +82,10 @@ def _best(
     corpus: Reduced, g: Groups, groups: int, found: Ints, tally: Tally, by: Criteria, room: Ints
 ) -> tuple[int, int, float]:
     "The best group and side for the symbol that stands at the places `found`, and the gain."
-    top, where, picked, offers = 1e-6, -1, tally.picked, 0
+    top = 1e-6
+    where = -1
+    picked = tally.picked
+    offers = 0
     for side in range(2):
         for group in range(groups):
             if group % BITS == 0:  # find which of the next groups have any of the partners
@@ -89,12 +99,16 @@ def _best(
             )
             if by.alpha * (4 * r - 2) <= top:  # the likelihood can only lose
                 continue
-            s, old = r, g.latest[group]
+            s = r
+            old = g.latest[group]
             while old >= 0:
-                picked[s], s, old = old, s + 1, g.earlier[old]
+                picked[s] = old
+                s = s + 1
+                old = g.earlier[old]
             gain = _gain(tally, g.uses, picked[:s], r, side, by.alpha, room)
             if gain > top and _valid(tally, g.uses, picked[:s], r, side, by):
-                top, where = gain, 2 * group + side
+                top = gain
+                where = 2 * group + side
     return where // 2, where % 2, top
 
 

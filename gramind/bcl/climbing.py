@@ -27,8 +27,11 @@ class Climber(NamedTuple):
 @subroutine
 def _toggle(c: Climber, side: int, z: int, alpha: float) -> float:
     "Put the row or column `z` into the bicluster, or take it out. Returns the change in gain."
-    table, tally, s = c.table, c.tally, c.size[0]
-    sign, change = 1 - 2 * c.chosen[side, z], 0.0
+    table = c.table
+    tally = c.tally
+    s = c.size[0]
+    sign = 1 - 2 * c.chosen[side, z]
+    change = 0.0
     c.chosen[side, z] += sign
     for cell in table.cells[side, cells_of(table, side, z)]:
         c.met[1 - side, cell[0]] += sign
@@ -46,11 +49,13 @@ def _toggle(c: Climber, side: int, z: int, alpha: float) -> float:
 @inlined
 def _shared(c: Climber, side: int, z: int) -> int:
     "Pick the places where a line meets the chosen lines of the other side, and count them."
-    picked, n = c.tally.picked, 0
+    picked = c.tally.picked
+    n = 0
     for cell in c.table.cells[side, cells_of(c.table, side, z)]:
         if c.chosen[1 - side, cell[0]]:
             for place in c.table.places[side, cell[1] : cell[2]]:
-                picked[n], n = place, n + 1
+                picked[n] = place
+                n = n + 1
     return n
 
 
@@ -81,17 +86,23 @@ def _valid(c: Climber, order: Ints, by: Criteria) -> bool:
 @subroutine
 def _ascend(c: Climber, order: Ints, by: Criteria) -> float:
     "Make every move that gains and stays valid, until there is none. Returns what they gained."
-    gain, moves, idle, k = 0.0, 2 * len(order), 0, 0
+    gain = 0.0
+    moves = 2 * len(order)
+    idle = 0
+    k = 0
     while idle < moves:
-        side, z = k % 2, order[k // 2]
-        k, idle = (k + 1) % moves, idle + 1
+        side = k % 2
+        z = order[k // 2]
+        k = (k + 1) % moves
+        idle = idle + 1
         if not c.met[side, z]:
             continue
         change = _toggle(c, side, z, by.alpha)
         if change > 1e-6:
             _count_clues(c, side, z, by)
             if (not c.chosen[side, z] or _fits(c, side, z, by)) and _valid(c, order, by):
-                gain, idle = gain + change, 1
+                gain = gain + change
+                idle = 1
                 continue
         _toggle(c, side, z, by.alpha)
         if change > 1e-6:
@@ -104,7 +115,8 @@ def _climb(c: Climber, seeds: Ints, order: Ints, by: Criteria, best: Ints) -> fl
     "Climb from the pair at each place in `seeds`. Marks the `best` bicluster; returns its gain."
     top = -np.inf
     for place in seeds:
-        use, gain = c.table.uses[place], -8 * by.alpha
+        use = c.table.uses[place]
+        gain = -8 * by.alpha
         if best[0, use[X]] and best[1, use[Y]]:
             continue
         for side in range(2):
@@ -133,7 +145,8 @@ def best_bicluster(
 ) -> Bicluster | None:
     "The best valid bicluster that so many `climbs` find in the table of `text`, if it gains."
     counts = np.bincount(text)
-    pairs, present = len(text) - 2 * int(counts[0]) + 1, counts.nonzero()[0][1:]
+    pairs = len(text) - 2 * int(counts[0]) + 1
+    present = counts.nonzero()[0][1:]
     order = present[(counts[present] * (rng.random(len(present)) - 2)).argsort()]
     for number in (climbs, 5 * climbs) if pairs else ():
         chosen, met, best = np.zeros((3, 2, len(counts)), np.int64)

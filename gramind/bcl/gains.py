@@ -22,7 +22,9 @@ def group_gain(uses: Sequence[Use], alpha: float) -> float:
 # %% ../../nbs/2_bcl/04_gains.ipynb #d33b8bc0
 def attaching_gain(old: Sequence[Use], new: Sequence[Use], side: int, alpha: float) -> float:
     "Eq. 3.3, for a row (`side` 0) or a column (1) with the uses `new`, in a group with uses `old`."
-    both, s, r = [*old, *new], len(old), len(new)
+    both = [*old, *new]
+    s = len(old)
+    r = len(new)
     gain = r * math.log(r) + 2 * s * math.log(s) - 2 * (s + r) * math.log(s + r)
     for part in 1 - side, 2:
         gain += concentration(use[part] for use in both) - concentration(use[part] for use in old)

@@ -57,7 +57,8 @@ def _phrases(rng: random.Random) -> dict[str, list[str]]:
 def invented(seed: int) -> str:
     "A small recursive grammar with a word order of its own, in NLTK's notation."
     rng = random.Random(seed)
-    rules, lines = _phrases(rng), []
+    rules = _phrases(rng)
+    lines = []
     used = " ".join(side for sides in rules.values() for side in sides).split()
     for name in dict.fromkeys(x for x in used if x not in rules):
         least, most = {"Noun": (3, 6), "Vt": (2, 4), "Vi": (2, 3), "Adj": (2, 4)}.get(name, (1, 2))

@@ -91,7 +91,9 @@ def steps(space: Workspace, search: Search, rng: np.random.Generator) -> Iterato
 # %% ../../nbs/2_bcl/10_learning.ipynb #0801a14d
 def postprocess(space: Workspace) -> AndOr:
     "Algorithm 4: the grammar, with its start rules."
-    grammar, n, base = AndOr({}, {0: {}}), space.reductions, space.corpus.base
+    grammar = AndOr({}, {0: {}})
+    n = space.reductions
+    base = space.corpus.base
     for number, symbols in enumerate(space.sentences()):
         if len(symbols) > 1:
             grammar.leftovers.setdefault(symbols, []).append(number)

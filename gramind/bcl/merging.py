@@ -16,7 +16,8 @@ from .and_or import AndOr, Weights
 # %% ../../nbs/2_bcl/11_merging.ipynb #12e1515b
 def _worth(counts: Collection[float], alpha: float) -> float:
     "What an OR symbol with these counts adds to the log posterior."
-    k, ways = len(counts), sum([math.lgamma(n + 1) for n in counts])
+    k = len(counts)
+    ways = sum([math.lgamma(n + 1) for n in counts])
     return ways + math.lgamma(k) - math.lgamma(sum(counts) + k) - alpha * (2 + 2 * k) if k else 0.0
 
 
@@ -37,7 +38,9 @@ def _pooled(choices: Iterable[tuple[int, float]]) -> Weights:
 
 def _joined(grammar: AndOr, keep: int, drop: int) -> AndOr:
     "The grammar with two OR symbols made one."
-    ors, first, twin = dict(grammar.ors), dict[tuple[int, int], int](), {}
+    ors = dict(grammar.ors)
+    first = dict[tuple[int, int], int]()
+    twin = {}
     ors[keep] = _pooled(chain(ors[keep].items(), ors.pop(drop).items()))
     for x, (a, b) in grammar.ands.items():
         if (
@@ -65,7 +68,8 @@ def merged(grammar: AndOr, alpha: float) -> AndOr:
         ors = grammar.ors
         known = {o: seen for o, seen in known.items() if ors.get(o) is seen[0]}
         for a in [o for o in ors if o not in known]:
-            one, worth = ors[a], _worth(ors[a].values(), alpha)
+            one = ors[a]
+            worth = _worth(ors[a].values(), alpha)
             for b, (other, its_worth) in known.items():
                 if not one.keys().isdisjoint(other):
                     both = _pooled(chain(one.items(), other.items()))

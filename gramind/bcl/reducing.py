@@ -49,41 +49,52 @@ def is_member(members: Ints, group: int, side: int, z: int) -> bool:
 def _group_of(members: Ints, x: int, y: int, groups: int) -> int:
     "The first group that has the row `x` and the column `y`, or else `groups`."
     for block in range((groups + BITS - 1) // BITS):
-        shared, group = members[0, x, block] & members[1, y, block], BITS * block
+        shared = members[0, x, block] & members[1, y, block]
+        group = BITS * block
         while shared:
             if shared & 1:
                 return group
-            shared, group = shared >> 1, group + 1
+            shared = shared >> 1
+            group = group + 1
     return groups
 
 # %% ../../nbs/2_bcl/08_reducing.ipynb #50f30333
 @compiled
 def _reduce(corpus: Reduced, g: Groups, groups: int, grown: int) -> int:
     "Reduce in place the sentences that the group `grown` applies to. Returns the text's length."
-    text, starts = corpus.text, corpus.starts
+    text = corpus.text
+    starts = corpus.starts
     done = len(corpus.words) - len(text)
     low = high = 1  # the sentence at hand has been moved to text[low:high]
     affected = False
     for place in range(1, len(text)):
-        text[high], starts[high] = text[place], starts[place]
+        text[high] = text[place]
+        starts[high] = starts[place]
         if is_member(g.members, grown, 1, text[high]):
             affected |= is_member(g.members, grown, 0, text[high - 1])
         high += 1
         while text[high - 1] == 0:
-            first, at = groups, 0
+            first = groups
+            at = 0
             for k in range(low, high - 2 if affected else low):
                 group = _group_of(g.members, text[k], text[k + 1], groups)
                 if group < first:
-                    first, at = group, k
+                    first = group
+                    at = k
             if first == groups:
-                low, affected = high, False
+                low = high
+                affected = False
                 break
-            g.uses[done, X], g.uses[done, Y] = text[at], text[at + 1]
+            g.uses[done, X] = text[at]
+            g.uses[done, Y] = text[at + 1]
             describe(corpus.words, starts[at], starts[at + 2], corpus.width, g.uses[done])
             g.makers[done], g.earlier[done], g.latest[first] = first, g.latest[first], done
-            text[at], high, done = corpus.base + first, high - 1, done + 1
+            text[at] = corpus.base + first
+            high = high - 1
+            done = done + 1
             for k in range(at + 1, high):
-                text[k], starts[k] = text[k + 1], starts[k + 1]
+                text[k] = text[k + 1]
+                starts[k] = starts[k + 1]
     return high
 
 # %% ../../nbs/2_bcl/08_reducing.ipynb #73081230
@@ -92,8 +103,11 @@ class Workspace:
 
     def __init__(self, sentences: Sentences, width: int):
         words = padded(sentences)
-        size, base, most = len(words), int(words.max()) + 1, min(MAX_GROUPS, len(words))
-        self.corpus, self.count = Reduced(words.copy(), np.arange(size), words, base, width), 0
+        size = len(words)
+        base = int(words.max()) + 1
+        most = min(MAX_GROUPS, len(words))
+        self.corpus = Reduced(words.copy(), np.arange(size), words, base, width)
+        self.count = 0
         self.table = empty_table(size, base + most, width)
         self.tally = empty_tally(self.table)
         shapes = (2, base + most, most // BITS + 1), self.table.uses.shape, size
@@ -116,7 +130,8 @@ class Workspace:
         self.corpus = Reduced(text[:size], starts[:size], words, base, width)
 
     def sentences(self) -> list[tuple[int, ...]]:
-        text, ends = self.corpus.text.tolist(), (self.corpus.text == 0).nonzero()[0].tolist()
+        text = self.corpus.text.tolist()
+        ends = (self.corpus.text == 0).nonzero()[0].tolist()
         return [tuple(text[a + 1 : b]) for a, b in zip(ends, ends[1:], strict=False)]
 
     @property

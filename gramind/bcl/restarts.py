@@ -45,11 +45,10 @@ def attempts(
     "Independent runs, in order."
 
     def attempt(k: int) -> Attempt:
-        space, rng = (
-            Workspace(sentences, int(search.context_width)),
-            np.random.default_rng([seed, k]),
-        )
-        gain, grammar = sum(step.gain for step in steps(space, search, rng)), postprocess(space)
+        space = Workspace(sentences, int(search.context_width))
+        rng = np.random.default_rng([seed, k])
+        gain = sum(step.gain for step in steps(space, search, rng))
+        grammar = postprocess(space)
         grammar = merged(grammar, search.alpha) if search.merge else grammar
         return Attempt(grammar, gain, log_posterior(grammar, search.alpha))
 
@@ -67,7 +66,8 @@ def covered(
     written: Written, sentences: Sentences, words: Sequence[str], threads: int | None
 ) -> Bools:
     "Which of the `sentences` over `words` the grammar can parse."
-    grammar, own = written.grammar, renumbered(sentences, words, written)
+    grammar = written.grammar
+    own = renumbered(sentences, words, written)
     log_weights = grammar.padded(log_of(written.probabilities))
     return grammar.parser.log_totals(log_weights, own, threads=threads) > -np.inf
 
@@ -96,13 +96,15 @@ class Vote:
             raise GramindError(
                 "a vote needs a weight for each grammar, none negative and not all 0"
             )
-        self.models, self.shares = models, np.divide(weights, sum(weights))
+        self.models = models
+        self.shares = np.divide(weights, sum(weights))
 
     def accepts(self, source: Corpus) -> Bools:
         return np.asarray(self.shares @ [model.accepts(source) for model in self.models] > 0.5)
 
     def sample(self, n: int, *, seed: int = 0) -> Corpus:
-        rng, parts = np.random.default_rng(seed), list[Corpus]()
+        rng = np.random.default_rng(seed)
+        parts = list[Corpus]()
         for _ in range(100):
             turns = zip(self.models, rng.multinomial(n + n // 4, self.shares).tolist(), strict=True)
             drawn = join(

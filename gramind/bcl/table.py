@@ -31,7 +31,9 @@ def describe(text: Ints, i: int, j: int, width: int, use: Ints) -> None:
     "Fill in the surroundings of `text[i:j]`, for a `use` whose `X` and `Y` are known."
     context = 0
     for side in range(2):
-        place, step, room = j if side else i - 1, 2 * side - 1, 0
+        place = j if side else i - 1
+        step = 2 * side - 1
+        room = 0
         while text[place + step * room]:
             room += 1
         for k in range(width + 1):
@@ -62,7 +64,8 @@ def slots_for(n: int) -> int:
 @inlined
 def slot_of(slots: Ints, hashed: int, take: bool) -> int:
     "The slot that holds a hash, or else the empty one that it may `take`."
-    key, mask = hashed * _MIX | 1 << 62, len(slots) - 1
+    key = hashed * _MIX | 1 << 62
+    mask = len(slots) - 1
     slot = key >> 32 & mask
     while slots[slot] and slots[slot] != key:
         slot = (slot + 1) & mask
@@ -109,10 +112,15 @@ def cells_of(table: PairTable, side: int, z: int) -> slice:
 @compiled
 def update_table(table: PairTable, text: Ints, symbols: int, width: int) -> int:
     "Bring the table up to date with `text`, in place. Returns the number of pairs."
-    uses, places, n = table.uses, table.places, 0
+    uses = table.uses
+    places = table.places
+    n = 0
     for k in range(1, len(text) - 2):
         if text[k] and text[k + 1]:
-            uses[k, X], uses[k, Y], places[0, n], n = text[k], text[k + 1], k, n + 1
+            uses[k, X] = text[k]
+            uses[k, Y] = text[k + 1]
+            places[0, n] = k
+            n = n + 1
             describe(text, k, k + 2, width, uses[k])
     for column in range(CONTEXT, WINDOW + 1):
         slots = table.slots[: slots_for(n)]
@@ -123,13 +131,17 @@ def update_table(table: PairTable, text: Ints, symbols: int, width: int) -> int:
         side = 1 - turn % 2
         _sort(uses, side, places[1 - side, :n], places[side], table.first[0, : symbols + 1])
     for side in range(2):
-        cells, k, cell = table.cells[side], 0, 0
+        cells = table.cells[side]
+        k = 0
+        cell = 0
         for z in range(symbols + 1):
             table.first[side, z] = cell
             while k < n and uses[places[side, k], side] == z:
                 other = uses[places[side, k], 1 - side]
                 if cell == table.first[side, z] or cells[cell - 1, 0] != other:
-                    cells[cell, 0], cells[cell, 1], cell = other, k, cell + 1
+                    cells[cell, 0] = other
+                    cells[cell, 1] = k
+                    cell = cell + 1
                 k += 1
                 cells[cell - 1, 2] = k
     return n

@@ -54,14 +54,18 @@ def add(tally: Tally, column: int, value: int, n: int) -> float:
 @subroutine
 def log_odds(tally: Tally, uses: Ints, picked: Ints, column: int, s: int) -> float:
     "The log odds that the `picked` uses are like the rest of the `s` in `tally`, in one `column`."
-    line, half, kinds, n = tally.line, tally.half, tally.kinds[column], len(picked)
+    line = tally.line
+    half = tally.half
+    kinds = tally.kinds[column]
+    n = len(picked)
     odds = half[kinds + 2 * n] + half[kinds + 2 * (s - n)] - half[kinds + 2 * s] - half[kinds]
     for k in picked:
         line[uses[k, column]] += 1
     for k in picked:
         value = uses[k, column]
         if line[value]:
-            own, both = 2 * line[value], 2 * tally.sums[column, value]
+            own = 2 * line[value]
+            both = 2 * tally.sums[column, value]
             odds += half[both + 1] - half[own + 1] - half[both - own + 1] + half[1]
             line[value] = 0
     return float(odds)

@@ -45,7 +45,8 @@ def rises(thetas: Floats) -> Floats:
 
 
 def valleys(thetas: Floats) -> Floats:
-    before, after = np.maximum.accumulate(thetas), np.maximum.accumulate(thetas[::-1])[::-1]
+    before = np.maximum.accumulate(thetas)
+    after = np.maximum.accumulate(thetas[::-1])[::-1]
     return np.asarray((np.minimum(before, after) - thetas).max(axis=0))
 
 # %% ../../nbs/4_curricula/06_checker.ipynb #10388e95
@@ -71,7 +72,8 @@ def rule_names(grammar: DMV | PCFG, symbols: Sequence[str]) -> list[str]:
             " ".join([parts[a], "→", *(parts[x] for x in side)])
             for a, side in grammar.productions()
         ]
-    depth, sides = grammar.layout.depth, ("left", "right")
+    depth = grammar.layout.depth
+    sides = ("left", "right")
     after = [f" after {v}" if depth > 1 else "" for v in range(depth)]
     decide = product(symbols, sides, range(depth + 1), ("stops", "goes on"))
     return [
@@ -87,7 +89,9 @@ class Report(Table):
     def __init__(self, rules: RuleTable, thetas: Floats, names: list[str], first: Finding):
         amounts = {"2": losses(thetas), "3": shifts(rules, thetas)}
         amounts |= {"3b": rises(thetas), "3c": valleys(thetas)}
-        self.thetas, self.names, used = thetas, names, int(thetas.any(axis=0).sum())
+        self.thetas = thetas
+        self.names = names
+        used = int(thetas.any(axis=0).sum())
         self.conditions = {"1": first} | {c: _finding(names, x, used) for c, x in amounts.items()}
         self.distances = np.array([[l1_distance(rules, a, b) for b in thetas] for a in thetas])
         self.setback = float(np.triu(self.distances - np.minimum.accumulate(self.distances)).max())
@@ -113,7 +117,8 @@ def check_grammars(grammar: DMV | PCFG, thetas: Sequence[Floats], symbols: Seque
     "Check a sequence of probabilities for `grammar`, whose words or tags are `symbols`."
     if len(symbols) != (n := grammar.layout.symbols if isinstance(grammar, DMV) else grammar.words):
         raise GramindError(f"the grammar has {count(n, 'symbol')}, not {len(symbols):,}")
-    skeleton, stages = Skeleton(grammar), _stages(len(thetas))
+    skeleton = Skeleton(grammar)
+    stages = _stages(len(thetas))
     rows = np.array([skeleton.probabilities(theta) for theta in thetas])
     leaks = 1 - np.array([finite_mass(skeleton.pcfg, row) for row in rows])
     first = _finding(stages, leaks, len(rows), slack=1e-5)
@@ -133,10 +138,15 @@ def check_curriculum(
 ) -> Report:
     "Check the DMVs that are read off `treebank` under each weighting of its sentences."
     require_trees(treebank, "checking a curriculum")
-    encoder, stages = Encoder.learn(treebank, tokens=tokens, limit=1000), _stages(len(weightings))
-    sentences, grammar = encoder.encode(treebank), DMV(len(encoder.symbols))
+    encoder = Encoder.learn(treebank, tokens=tokens, limit=1000)
+    stages = _stages(len(weightings))
+    sentences = encoder.encode(treebank)
+    grammar = DMV(len(encoder.symbols))
     heads = drop_tokens(treebank.heads, treebank.offsets, visible(treebank, False))
-    skeleton, rules, rows, gaps = Skeleton(grammar), grammar.rules, [], []
+    skeleton = Skeleton(grammar)
+    rules = grammar.rules
+    rows = []
+    gaps = []
     for k, weights in enumerate(weightings, 1):
         stage = sentences.take(slice(None), checked_weights(weights, sentences, k))
         counts = tree_counts(grammar.layout, stage, heads)

@@ -45,12 +45,16 @@ class Skeleton:
     def __init__(self, grammar: DMV | PCFG):
         self.grammar = grammar
         self.pcfg = pcfg = _dmv_skeleton(grammar.layout) if isinstance(grammar, DMV) else grammar
-        self.rules, self.children = pcfg.rules, pcfg.rhs[pcfg.rhs >= 0]
+        self.rules = pcfg.rules
+        self.children = pcfg.rhs[pcfg.rhs >= 0]
         self.sizes = np.add.reduceat(1 * (pcfg.rhs >= 0), pcfg.starts)
-        self.starts, self.words = self.sizes.cumsum() - self.sizes, pcfg.sizes - self.sizes
+        self.starts = self.sizes.cumsum() - self.sizes
+        self.words = pcfg.sizes - self.sizes
         if isinstance(grammar, DMV):
             root, decide, choose = grammar.layout.split(self.words)
-            root[:], decide[:], choose[:] = 1, 0, 1
+            root[:] = 1
+            decide[:] = 0
+            choose[:] = 1
 
     def below(self, chosen: Ints) -> Ints:
         "The groups that the `chosen` rules lead to, end to end."
@@ -60,14 +64,16 @@ class Skeleton:
 
     def probabilities(self, theta: Floats | Sequence[float]) -> Floats:
         "The grammar's `theta` on this skeleton, with zeros for the groups that no tree reaches."
-        theta, own = np.asarray(theta, np.float64), self.grammar.rules
+        theta = np.asarray(theta, np.float64)
+        own = self.grammar.rules
         if theta.shape != (own.size,) or not (theta >= 0).all():
             raise GramindError(f"a grammar needs {own.size} probabilities, none negative")
         if not (np.isclose(own.totals(theta), 1) | (own.totals(theta) == 0)).all():
             raise GramindError("each group of rules must sum to 1, or be absent and sum to 0")
         if isinstance(self.grammar, DMV):
             theta = np.concatenate([table.ravel() for table in self.grammar.tables(theta)])
-        reached, new = np.zeros(len(self.rules.sizes), bool), np.zeros(1, np.int64)
+        reached = np.zeros(len(self.rules.sizes), bool)
+        new = np.zeros(1, np.int64)
         while not reached[new].all():
             reached[new] = True
             new = self.below(np.flatnonzero(reached[self.pcfg.lhs] & (theta > 0)))
@@ -76,7 +82,8 @@ class Skeleton:
 # %% ../../nbs/4_curricula/05_distances.ipynb #9c38dd53
 def _listed_overlap(skeleton: Skeleton, p: Floats, q: Floats, limit: int = 5000) -> float | None:
     "The overlap, or None if listing the trees takes more than `limit` steps."
-    shared, overlap = np.flatnonzero(p * q), 0.0
+    shared = np.flatnonzero(p * q)
+    overlap = 0.0
     options: dict[int, list[tuple[float, float, list[int]]]] = {}
     for r, start in zip(shared, skeleton.starts[shared], strict=True):
         below = skeleton.children[start : start + skeleton.sizes[r]].tolist()
@@ -95,8 +102,12 @@ def _listed_overlap(skeleton: Skeleton, p: Floats, q: Floats, limit: int = 5000)
 # %% ../../nbs/4_curricula/05_distances.ipynb #d799e44e
 def sampled_sums(skeleton: Skeleton, theta: Floats, values: Floats, n: int, seed: int) -> Floats:
     "For `n` random trees, the sum of `values` over their rules; NaN for a tree that does not end."
-    rng, rules, cumulative = np.random.default_rng(seed), skeleton.rules, theta.cumsum()
-    totals, sums, used = rules.totals(theta), np.zeros(n), np.zeros(n)
+    rng = np.random.default_rng(seed)
+    rules = skeleton.rules
+    cumulative = theta.cumsum()
+    totals = rules.totals(theta)
+    sums = np.zeros(n)
+    used = np.zeros(n)
     floor = cumulative[rules.starts + rules.sizes - 1] - totals
     last = np.maximum.reduceat(np.arange(rules.size) * (theta > 0), rules.starts)
     for first in range(0, n, 2000):
@@ -109,10 +120,8 @@ def sampled_sums(skeleton: Skeleton, theta: Floats, values: Floats, n: int, seed
             used += np.bincount(tree, minlength=n)
             sums[used > 5000] = np.nan
             alive = ~np.isnan(sums[tree])
-            tree, group = (
-                np.repeat(tree[alive], skeleton.sizes[rule[alive]]),
-                skeleton.below(rule[alive]),
-            )
+            tree = np.repeat(tree[alive], skeleton.sizes[rule[alive]])
+            group = skeleton.below(rule[alive])
     return sums
 
 # %% ../../nbs/4_curricula/05_distances.ipynb #b34deb17
@@ -126,8 +135,10 @@ def total_variation(
 ) -> Distance:
     "The total variation distance between two grammars' distributions over finite trees."
     check_whole("draws", draws, 2)
-    p, q = skeleton.probabilities(first), skeleton.probabilities(second)
-    mass, shared = (finite_mass(skeleton.pcfg, p) + finite_mass(skeleton.pcfg, q)) / 2, p * q > 0
+    p = skeleton.probabilities(first)
+    q = skeleton.probabilities(second)
+    mass = (finite_mass(skeleton.pcfg, p) + finite_mass(skeleton.pcfg, q)) / 2
+    shared = p * q > 0
     if (p <= q + 1e-15)[shared].all() or (q <= p + 1e-15)[shared].all():
         return Distance(mass - finite_mass(skeleton.pcfg, np.minimum(p, q)), 0.0)
     if (overlap := _listed_overlap(skeleton, p, q)) is not None:

@@ -23,7 +23,8 @@ def rule_uses(grammar: DMV, sentences: Sentences, heads: Ints) -> Ints:
 
 # %% ../../nbs/4_curricula/04_ideal.ipynb #f31082de
 def ideal_order(uses: Ints, *, seed: int = 0) -> Ints:
-    rng, order = np.random.default_rng(seed), np.full(len(uses), -1)
+    rng = np.random.default_rng(seed)
+    order = np.full(len(uses), -1)
     missing: Bools = uses[:, uses.any(axis=0)] > 0
     while len(waiting := np.flatnonzero(order < 0)):
         needs = missing[waiting].sum(axis=1)
@@ -50,12 +51,16 @@ def random_order(sentences: int, stages: int, *, seed: int = 0) -> Ints:
 # %% ../../nbs/4_curricula/04_ideal.ipynb #f5c6d02f
 def at_least(order: Ints, least: int = 10) -> Ints:
     "`order` with its stages merged, so that each adds at least so many sentences."
-    sizes, merged, stage, size = np.bincount(order), [], 0, 0
+    sizes = np.bincount(order)
+    merged = []
+    stage = 0
+    size = 0
     for new, left in zip(sizes, len(order) - sizes.cumsum(), strict=True):
         merged.append(stage)
         size += new
         if size >= least and left >= least:
-            stage, size = stage + 1, 0
+            stage = stage + 1
+            size = 0
     return np.array(merged)[order]
 
 

@@ -17,8 +17,10 @@ from ..kernel.sentences import Floats, Ints, Sentences
 
 # %% ../../nbs/4_curricula/02_smoothing.ipynb #9c4ad973
 def _blank_dmv(grammar: DMV, blanks: Sentences) -> Floats:
-    layout, t = grammar.layout, grammar.layout.symbols
-    single, counts = layout._replace(symbols=1), np.zeros(layout.size)
+    layout = grammar.layout
+    t = grammar.layout.symbols
+    single = layout._replace(symbols=1)
+    counts = np.zeros(layout.size)
     _, found = expected_counts(single, np.zeros(single.size), blanks, threads=1)
     for table, part, ways in zip(
         layout.split(counts), single.split(found), (t, t, t * t), strict=True
@@ -31,7 +33,8 @@ def _blank_pcfg(grammar: PCFG, blanks: Sentences) -> Floats:
     kinds: dict[Production, int] = {}
     blanked = ((a, tuple(max(x, ~0) for x in side)) for a, side in grammar.productions())
     kind = np.array([kinds.setdefault(rule, len(kinds)) for rule in blanked])
-    single, ways = PCFG.of(grammar.names, 1, list(kinds)), np.bincount(kind)
+    single = PCFG.of(grammar.names, 1, list(kinds))
+    ways = np.bincount(kind)
     _, found = single.expect(blanks, np.log(single.rules.normalise(ways.astype(float))), threads=1)
     return np.asarray((found / ways)[kind])
 

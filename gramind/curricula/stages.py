@@ -52,8 +52,11 @@ def _as_written(run: Run, weightings: Sequence[ArrayLike]) -> _Plan:
 # %% ../../nbs/4_curricula/03_stages.ipynb #7fbaa8d3
 def _step(run: Run, anchor: float, smoothing: float) -> Step:
     "The step that the current stage repeats."
-    everything, weights, start = run.sentences, run.notes["stage weights"], run.notes["start"]
-    extra, alive = anchor * start, start > 0
+    everything = run.sentences
+    weights = run.notes["stage weights"]
+    start = run.notes["start"]
+    extra = anchor * start
+    alive = start > 0
     if smoothing:
         hidden = everything.weights * (1 - weights).clip(min=0)
         extra += smoothing * alive * hidden_counts(run.grammar, everything.lengths, hidden)
@@ -69,19 +72,22 @@ def _step(run: Run, anchor: float, smoothing: float) -> Step:
 # %% ../../nbs/4_curricula/03_stages.ipynb #19e24bf5
 def _is_over(run: Run, cap: int) -> bool:
     began = run.notes["stage starts"][-1]
-    objective, dev = run.history.objective[began:], run.history.dev[max(began - 1, 0) :]
+    objective = run.history.objective[began:]
+    dev = run.history.dev[max(began - 1, 0) :]
     overfits = bool(objective) and len(dev) > 1 and dev[-1] <= dev[-2]
     return len(objective) >= cap or overfits or reason_to_stop(objective, [], 1e-4) is not None
 
 # %% ../../nbs/4_curricula/03_stages.ipynb #76e16e44
 def _steps(run: Run, plan: _Plan, cap: int, anchor: float, smoothing: float) -> Iterator[Step]:
-    notes, step = run.notes, None
+    notes = run.notes
+    step = None
     notes.setdefault("start", run.probabilities)
     starts = notes.setdefault("stage starts", np.zeros(0, np.int64))
     while len(starts) <= len(plan):
         if not len(starts) or _is_over(run, cap):
             if len(starts) < len(plan):
-                notes["stage weights"], step = plan[len(starts)](), None
+                notes["stage weights"] = plan[len(starts)]()
+                step = None
             starts = notes["stage starts"] = np.append(starts, len(run.history))
         else:
             step = step or _step(run, anchor, smoothing)

@@ -17,18 +17,26 @@ from .punctuation import Bools, Ints
 # %% ../../nbs/1_preliminaries/data/07_cells.ipynb #be5dcef6
 def _number(keys: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.uint64]]:
     "An id for each key, and the key of each id."
-    ids, todo, found, total = np.empty(len(keys), np.int32), np.arange(len(keys)), [keys[:0]], 0
+    ids = np.empty(len(keys), np.int32)
+    todo = np.arange(len(keys))
+    found = [keys[:0]]
+    total = 0
     mixed = keys
     while len(todo):
-        bits, mixed = min(16, len(keys).bit_length()), mixed * np.uint64(0x9E3779B97F4A7C15)
-        slots, table = (mixed >> np.uint64(64 - bits)).view(np.int64), np.zeros(2**bits, np.uint64)
+        bits = min(16, len(keys).bit_length())
+        mixed = mixed * np.uint64(0x9E3779B97F4A7C15)
+        slots = (mixed >> np.uint64(64 - bits)).view(np.int64)
+        table = np.zeros(2**bits, np.uint64)
         table[slots] = keys
         taken = np.zeros(2**bits, bool)
         taken[slots] = True
         ids[todo] = (np.cumsum(taken, dtype=np.int32) + (total - 1))[slots]
         found.append(table[taken])
-        lost, total = np.flatnonzero(table[slots] != keys), total + len(found[-1])
-        todo, keys, mixed = todo[lost], keys[lost], mixed[lost]
+        lost = np.flatnonzero(table[slots] != keys)
+        total = total + len(found[-1])
+        todo = todo[lost]
+        keys = keys[lost]
+        mixed = mixed[lost]
     return ids, np.concatenate(found)
 
 
@@ -40,7 +48,8 @@ def cells(data: bytes, starts: Ints, ends: Ints) -> Column:
     if starts.max(initial=0) + 8 > len(data):
         data += bytes(8)
     windows = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
-    sizes, ids = ends - starts, np.empty(len(starts), np.int32)
+    sizes = ends - starts
+    ids = np.empty(len(starts), np.int32)
     long = np.flatnonzero(sizes > 8)
     short = sizes <= 8 if len(long) else slice(None)
     ids[short], keys = _number(windows[starts[short]] & _MASKS[sizes[short]])

@@ -30,15 +30,19 @@ class _Rows:
         codes = np.frombuffer(self.data, np.uint8)
         self.stops = np.flatnonzero(codes - np.uint8(9) < 2)  # every tab and line end
         last = np.flatnonzero(codes[self.stops] == ord("\n"))
-        self.ends, tabs = self.stops[last], np.diff(last, prepend=-1) - 1
+        self.ends = self.stops[last]
+        tabs = np.diff(last, prepend=-1) - 1
         self.starts = np.concatenate([[0], self.ends[:-1] + 1])
-        blank, lead = self.starts == self.ends, codes[self.starts]
+        blank = self.starts == self.ends
+        lead = codes[self.starts]
         is_row = ~blank & ((lead != ord("#")) | ((width < 10) & (tabs > 0)))
         doubtful = ~blank & ~is_row & (width < 10)  # a comment, or the word # with spaces for tabs
         self.odd = np.flatnonzero(doubtful | is_row & ((tabs != width - 1) | (lead <= ord(" "))))
-        self.lines, self.blanks = first_line + np.flatnonzero(is_row), np.flatnonzero(blank)
+        self.lines = first_line + np.flatnonzero(is_row)
+        self.blanks = np.flatnonzero(blank)
         self.block = np.cumsum(blank)[is_row]  # equal for the rows of one sentence
-        self.row_starts, self.first_stop = self.starts[is_row], last[is_row] - (width - 1)
+        self.row_starts = self.starts[is_row]
+        self.first_stop = last[is_row] - (width - 1)
 
     def column(self, k: int) -> Column:
         "Column `k`, without any spaces around its cells."
@@ -71,7 +75,9 @@ def _rows_of(file: str, first_line: int, text: str, width: int) -> _Rows:
     return _Rows(file, first_line, "\n".join(lines), width)
 
 # %% ../../nbs/1_preliminaries/data/08_conll.ipynb #eb84650f
-_UNKNOWN, _NO_WORD, _INVALID = -1, -2, -3
+_UNKNOWN = -1
+_NO_WORD = -2
+_INVALID = -3
 
 
 def _number(cell: str) -> int:
@@ -110,7 +116,8 @@ def _find_words(rows: _Rows) -> Bools:
 
 # %% ../../nbs/1_preliminaries/data/08_conll.ipynb #ad3d6f93
 def _read_heads(rows: _Rows, column: Column, offsets: Ints) -> Ints:
-    heads, sizes = _numbers(column), np.diff(offsets)
+    heads = _numbers(column)
+    sizes = np.diff(offsets)
     size = np.repeat(sizes, sizes)
     rows.refuse(
         (heads < _UNKNOWN) | (heads > size),
@@ -152,7 +159,8 @@ def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus
         else Column.filled("_", len(is_word))
     )
     first = np.flatnonzero(np.diff(rows.block[is_word], prepend=-1))
-    offsets, rows.lines = np.append(first, len(words.ids)), rows.lines[is_word]
+    offsets = np.append(first, len(words.ids))
+    rows.lines = rows.lines[is_word]
     rows.refuse(words.equals(""), lambda k: "the word is empty")
     tags = [Column.of([name or "_" for name in tag.names])[tag.ids] for tag in tags]
     return assemble(

@@ -60,7 +60,8 @@ class Column:
     def compact(self) -> "Column":
         "The same strings, without the names that none of them uses."
         used = np.flatnonzero(np.bincount(self.ids))
-        kept, ids = Column.of([self.names[k] for k in used]), np.zeros(len(self.names), np.int32)
+        kept = Column.of([self.names[k] for k in used])
+        ids = np.zeros(len(self.names), np.int32)
         ids[used] = kept.ids
         return kept[ids[self.ids]]
 
@@ -207,7 +208,8 @@ def assemble(
     rows: Sequence[str] | None = None,
 ) -> Corpus:
     "A corpus from what one file holds; `lines` and `sizes` have an entry for each sentence."
-    lines, blank = np.asarray(lines, np.int64), Column.filled("_", len(words.ids))
+    lines = np.asarray(lines, np.int64)
+    blank = Column.filled("_", len(words.ids))
     upos = blank if upos is None else _capitalised(upos)
     xpos = blank if xpos is None else _capitalised(xpos)
     return Corpus(

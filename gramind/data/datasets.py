@@ -56,7 +56,8 @@ def _download(label: str, entry: Entry, url: str) -> Path:
 
 def locate(name: str, split: str) -> Path:
     "The file of one split of a data set in the catalogue."
-    entry, folder = CATALOGUE[name][split], os.environ.get("GRAMIND_DATA")
+    entry = CATALOGUE[name][split]
+    folder = os.environ.get("GRAMIND_DATA")
     for path in (entry.path, entry.path.removesuffix(".gz")):
         if folder and Path(folder, path).is_file():
             return Path(folder, path)

@@ -72,7 +72,9 @@ class Bytes(io.BufferedIOBase):
     "A named stream whose `head` can be seen before it is read."
 
     def __init__(self, name: str, stream: IO[bytes] | io.BufferedIOBase):
-        self.name, self._stream, self._kept = name, stream, b""
+        self.name = name
+        self._stream = stream
+        self._kept = b""
         self.head = self._kept = self.read(512)
 
     def read(self, size: int | None = -1) -> bytes:
@@ -92,10 +94,8 @@ _COMPRESSED: dict[bytes, Any] = {
 
 def unpacked(file: Bytes, depth: int = 0) -> Iterator[Bytes]:
     "The plain files in `file`, which may itself be one."
-    name, module = (
-        file.name,
-        next((m for magic, m in _COMPRESSED.items() if re.match(magic, file.head)), None),
-    )
+    name = file.name
+    module = next((m for magic, m in _COMPRESSED.items() if re.match(magic, file.head)), None)
     if depth > 4:
         raise GramindError(f"{name}: too many archives inside each other")
     with _blaming(name):
@@ -128,7 +128,8 @@ def open_file(path: PathLike) -> BinaryIO:
 
 def files_in(path: PathLike) -> Iterator[Bytes]:
     "Each plain file in `path`: a file, a folder, or `-` for standard input."
-    name, paths = os.fspath(path), [os.fspath(path)]
+    name = os.fspath(path)
+    paths = [os.fspath(path)]
     if name == "-":
         yield from unpacked(Bytes("standard input", sys.stdin.buffer))
         return

@@ -145,7 +145,8 @@ _READERS: dict[str, Callable[..., Corpus]] = {
 }
 FORMATS = tuple(_READERS)
 MAX_SENTENCE = 20_000_000  # characters in the rows or the brackets of one sentence
-_ROWS_END, _TREE_START = re.compile(r"\n[^#\s][^\n]*\n(?=[ \t]*\n)"), re.compile(r"\n(?=[ \t]*\()")
+_ROWS_END = re.compile(r"\n[^#\s][^\n]*\n(?=[ \t]*\n)")
+_TREE_START = re.compile(r"\n(?=[ \t]*\()")
 
 
 def _cut(text: str, format: str) -> int:
@@ -170,7 +171,9 @@ def corpora_in(
     file: Bytes, format: str | None, encoding: str | None, plain: str | None
 ) -> Iterator[Corpus]:
     "The sentences of one file, in pieces."
-    source, first, text = pieces(file, encoding), 1, ""
+    source = pieces(file, encoding)
+    first = 1
+    text = ""
     for line, text in source:  # noqa: B007
         if text.strip():
             first = line
@@ -187,4 +190,5 @@ def corpora_in(
             )
         if len(corpus):
             yield replace(corpus, prepared="text") if format == "text" else corpus
-        first, text = line - text.count("\n", cut), text[cut:] + more
+        first = line - text.count("\n", cut)
+        text = text[cut:] + more

@@ -20,7 +20,8 @@ from .punctuation import Bools, Ints
 
 # %% ../../nbs/1_preliminaries/data/09_penn.ipynb #d4ec806f
 MAX_DEPTH = 10_000
-_COMMENT, _STRAY = re.compile(r"^(\*x\*|# |#$|%%|;;).*", re.M), re.compile(rb"([^\s\x1c-\x1f]+)")
+_COMMENT = re.compile(r"^(\*x\*|# |#$|%%|;;).*", re.M)
+_STRAY = re.compile(rb"([^\s\x1c-\x1f]+)")
 
 
 def _find_trees(
@@ -28,7 +29,8 @@ def _find_trees(
 ) -> tuple[Ints, Ints]:
     "Where each tree starts and ends, from the `places` of the brackets and which of them open."
     depth = np.cumsum(2 * opens.astype(np.int32) - 1)
-    starts, ends = places[opens & (depth == 1)], places[~opens & (depth == 0)] + 1
+    starts = places[opens & (depth == 1)]
+    ends = places[~opens & (depth == 0)] + 1
     if (depth < 0).any():
         refuse(places[np.argmax(depth < 0)], "this closing bracket has no opening one")
     if len(starts) > len(ends):
@@ -49,7 +51,8 @@ def read_brackets(text: str, file: str, line: int = 1) -> Corpus:
         _COMMENT.sub("", text) if any(f"\n{c}" in text or text[:1] == c for c in "*#%;") else text
     )
     data, codes, solid = spaced(text, unicode=False)
-    bracket, newlines = codes - np.uint8(ord("(")) < 2, np.flatnonzero(codes == ord("\n"))
+    bracket = codes - np.uint8(ord("(")) < 2
+    newlines = np.flatnonzero(codes == ord("\n"))
 
     def refuse(place: int, cause: str) -> None:
         raise GramindError(f"{file}, line {np.searchsorted(newlines, place) + line}: {cause}")
@@ -67,14 +70,13 @@ def read_brackets(text: str, file: str, line: int = 1) -> Corpus:
     alone = label[k - 1] & (after[k - 1] == after[k]) & (np.append(after, -1)[k + 1] != after[k])
     alone &= ~opens[after[k] + 1]
     tags = cells(data, first[k - 1], np.where(alone, last[k - 1], first[k - 1]))
-    k, tags = (
-        k[~tags.equals(TRACE)],
-        Column.of([t or "_" for t in tags.names])[tags.ids[~tags.equals(TRACE)]],
-    )
+    k = k[~tags.equals(TRACE)]
+    tags = Column.of([t or "_" for t in tags.names])[tags.ids[~tags.equals(TRACE)]]
     sizes = np.diff(np.searchsorted(first[k], starts), append=len(k))
     for place in starts[sizes == 0]:
         refuse(place, "a tree opens here, but it has no words")
-    lines, words = np.searchsorted(newlines, starts) + line, cells(data, first[k], last[k])
+    lines = np.searchsorted(newlines, starts) + line
+    words = cells(data, first[k], last[k])
     trees = [data[a:b].decode() for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
     return replace(
         assemble(file, lines, sizes, words, **tag_columns(tags.compact())),

@@ -17,7 +17,8 @@ from .errors import printable
 
 # %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #5adb8c62
 Node: TypeAlias = tuple[str, int, int]
-TRACE, NO_PARSE = "-NONE-", "NOPARSE"
+TRACE = "-NONE-"
+NO_PARSE = "NOPARSE"
 
 
 def bracket_safe(text: str) -> str:
@@ -26,7 +27,8 @@ def bracket_safe(text: str) -> str:
 
 def _events(words: Sequence[str], nodes: Sequence[Node]) -> Iterator[Node | str | None]:
     "A tree from left to right: a node where it opens, a word, or None where a node closes."
-    ends, k = [], 0
+    ends = []
+    k = 0
     for position, word in enumerate(words):
         while k < len(nodes) and nodes[k][1] == position:
             yield nodes[k]
@@ -57,7 +59,8 @@ def on_one_line(brackets: str) -> str:
 def _parse(text: str) -> tuple[tuple[str, ...], tuple[Node, ...]]:
     words: list[str] = []
     nodes: list[list[Any]] = []
-    unclosed, text = [], re.sub(rf"\( ?{TRACE} [^ ()]+ ?\)", " ", on_one_line(text))
+    unclosed = []
+    text = re.sub(rf"\( ?{TRACE} [^ ()]+ ?\)", " ", on_one_line(text))
     for opening, label, token in re.findall(r"(\() *([^ ()]*)|(\)|[^ ()]+)", text):
         if opening:
             nodes.append([label or "ROOT", len(words), len(words)])

@@ -75,7 +75,8 @@ def _sentences(paragraph: str) -> Iterator[tuple[int, list[str]]]:
 
 # %% ../../nbs/1_preliminaries/data/10_plain.ipynb #5e3e6971
 def read_prose(text: str, file: str, line: int = 1) -> Corpus:
-    lines, rows = [], []
+    lines = []
+    rows = []
     for paragraph in re.finditer(r"(?m)^(?:.{40,}\n(?=[^\S\n]*\S))*.*\n?", text):
         for start, tokens in _sentences(paragraph[0]):
             if tokens:

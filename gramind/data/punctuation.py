@@ -81,7 +81,9 @@ def _climb(parents: Ints, start: Ints, gap: Ints) -> tuple[Ints, Ints]:
 
 def restore_tokens(heads: Ints, offsets: Ints, keep: Bools) -> Ints:
     "Heads for all tokens, given one tree, or none, over the tokens in `keep` of each sentence."
-    kept, marks, starts = np.flatnonzero(keep), np.flatnonzero(~keep), starts_of(offsets)
+    kept = np.flatnonzero(keep)
+    marks = np.flatnonzero(~keep)
+    starts = starts_of(offsets)
     short = np.searchsorted(kept, offsets)  # the offsets without the marks
     parents = np.full(len(keep), -1)
     parents[kept] = np.where(heads > 0, kept[parents_of(heads, short)], -1)
@@ -92,7 +94,8 @@ def restore_tokens(heads: Ints, offsets: Ints, keep: Bools) -> Ints:
 
     after = np.searchsorted(kept, marks)
     within = (after > short[sentence[marks]]) & (after < short[sentence[marks] + 1])
-    marks, after = marks[within], after[within]
+    marks = marks[within]
+    after = after[within]
     (left, left_arc), (right, right_arc) = (
         _climb(parents, kept[k], marks) for k in (after - 1, after)
     )

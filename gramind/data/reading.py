@@ -93,14 +93,17 @@ Source: TypeAlias = Corpus | PathLike | Tokens | Sentence | Stream
 
 # %% ../../nbs/1_preliminaries/data/17_reading.ipynb #dd5cdb9b
 def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
-    label, found = os.fspath(path), False
+    label = os.fspath(path)
+    found = False
     named = isinstance(path, str) and splits_of(path.split(":")[0]) and not os.path.exists(path)
     if named:
         name, split = resolve(label)
         if name == "synthetic":
             yield iter([synthetic(split)])
             return
-        label, path, how = f"{name}:{split}", locate(name, split), Stream([])
+        label = f"{name}:{split}"
+        path = locate(name, split)
+        how = Stream([])
     elif (
         isinstance(path, str)
         and re.search(r"\s", path)

@@ -67,7 +67,8 @@ class _Draft:
     def expand(self, symbol: str) -> tuple[int, str]:
         if symbol in _LEXICON:
             upos, *words = _LEXICON[symbol].split()
-            (word,), tag = self.rng.choices(words), symbol.replace("VBI", "VBD")
+            (word,) = self.rng.choices(words)
+            tag = symbol.replace("VBI", "VBD")
             self.rows.append(
                 [str(len(self.rows) + 1), word, "_", upos, tag, "_", "0", "root", "_", "_"]
             )
@@ -87,7 +88,9 @@ SPLITS = {"train": 3000, "dev": 500, "test": 500}
 
 @cache
 def _sampled(split: str) -> tuple[str, list[str]]:
-    rng, lines, trees = random.Random(split), [], []
+    rng = random.Random(split)
+    lines = []
+    trees = []
     for k in range(SPLITS[split]):
         draft = _Draft(rng)
         trees.append(draft.expand("ROOT")[1])

@@ -49,7 +49,8 @@ def _marked(file: Bytes) -> str:
 # %% ../../nbs/1_preliminaries/data/06_text.ipynb #f5ddac7d
 class _Decoder:
     def __init__(self, file: Bytes, encoding: str | None):
-        self.name, self.encoding = file.name, encoding or _marked(file)
+        self.name = file.name
+        self.encoding = encoding or _marked(file)
         self.decoder = codecs.getincrementaldecoder(self.encoding)()
         self.may_guess = encoding is None and self.encoding == "UTF-8"
 
@@ -57,7 +58,8 @@ class _Decoder:
         try:
             text = self.decoder.decode(data, final=not data)
         except UnicodeError as error:
-            data, start = getattr(error, "object", data), getattr(error, "start", 0)
+            data = getattr(error, "object", data)
+            start = getattr(error, "start", 0)
             good = data[:start].decode(self.encoding, "replace")
             where = f"{self.name}, line {line + len(re.findall(_LINE_END, good))}"
             if not (self.may_guess and data.decode("UTF-8", "ignore").isascii()) or re.search(
@@ -72,14 +74,16 @@ class _Decoder:
             log.warning(
                 f"{where}: not UTF-8; assuming cp1252, which gives {shown}; --encoding overrules that"
             )
-            self.encoding, self.may_guess = "cp1252", False
+            self.encoding = "cp1252"
+            self.may_guess = False
             self.decoder = codecs.getincrementaldecoder("cp1252")()
             return self.decode(data, line)
         self.may_guess &= text.isascii()
         return text
 
 
-_LINE_END, _BINARY = "\r\n?|\n", rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]"
+_LINE_END = "\r\n?|\n"
+_BINARY = rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]"
 
 # %% ../../nbs/1_preliminaries/data/06_text.ipynb #f27b53ff
 MAX_LINE = 10_000_000  # characters
@@ -89,7 +93,10 @@ def pieces(
     file: Bytes, encoding: str | None = None, size: int = 2**20
 ) -> Iterator[tuple[int, str]]:
     "The text of `file`, about `size` bytes at a time, with the number of each piece's first line."
-    decoder, line, rest, data = _Decoder(file, encoding), 1, "", b"more"
+    decoder = _Decoder(file, encoding)
+    line = 1
+    rest = ""
+    data = b"more"
     while data:
         data = file.read(size)
         text = rest + decoder.decode(data, line)
@@ -116,7 +123,8 @@ def pieces(
         cut = text.rfind("\n") + 1 if data else len(text)
         if cut:
             yield line, text[:cut]
-        line, rest = line + text.count("\n", 0, cut), text[cut:] + held
+        line = line + text.count("\n", 0, cut)
+        rest = text[cut:] + held
 
 # %% ../../nbs/1_preliminaries/data/06_text.ipynb #17ec5f99
 MAX_GRAMMAR = 200_000_000  # characters

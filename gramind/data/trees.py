@@ -34,7 +34,9 @@ def _label(x: float, y: float, text: str, style: str = "") -> str:
 
 
 def _svg(words: Sequence[str], tags: Sequence[str], heads: Sequence[int]) -> str:
-    levels, centres, width = _levels(heads), [], 0
+    levels = _levels(heads)
+    centres = []
+    width = 0
     for word, tag in zip(words, tags, strict=True):
         room = max(_width(word), _width(tag), 24) + 16
         centres.append(width + room / 2)
@@ -50,7 +52,8 @@ def _svg(words: Sequence[str], tags: Sequence[str], heads: Sequence[int]) -> str
             parts.append(_label(x, 11, "root", 'font-size="11" opacity=".65"'))
             path = f"M{x} 15V{base}"
         elif head > 0:
-            turn, top = (1 if head <= d else -1), base - 16 * levels[d]
+            turn = 1 if head <= d else -1
+            top = base - 16 * levels[d]
             start = centres[head - 1] + 6 * turn
             path = f"M{start} {base}V{top + 7}q0 -7 {7 * turn} -7H{x - 7 * turn}q{7 * turn} 0 {7 * turn} 7V{base}"
         else:

@@ -19,7 +19,8 @@ from .tables import Table, bands, check_aligned
 # %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #eaace53e
 def _hits(gold: Ints, guess: Ints, offsets: Ints) -> tuple[Bools, Bools]:
     "For each word, whether its arc is right with its direction, and without."
-    true, guessed = parents_of(gold, offsets), parents_of(guess, offsets)
+    true = parents_of(gold, offsets)
+    guessed = parents_of(guess, offsets)
     backwards = (guessed >= 0) & (true[guessed] == np.arange(len(gold)))
     return gold == guess, (gold == guess) | backwards
 
@@ -75,8 +76,10 @@ def attachment(gold: Corpus, predicted: Corpus, max_length: int | None = None) -
     "Score dependency trees against the treebank's."
     check_aligned(gold, predicted)
     require_trees(gold, "scoring")
-    keep, lengths = ~gold.punctuation, gold.lengths
-    offsets, limits = offsets_of(lengths), bands(gold, max_length)
+    keep = ~gold.punctuation
+    lengths = gold.lengths
+    offsets = offsets_of(lengths)
+    limits = bands(gold, max_length)
     true, guess = (drop_tokens(c.heads, gold.offsets, keep) for c in (gold, predicted))
     if (guess < 0).all():
         raise GramindError(f"{predicted.name} has no trees to score")

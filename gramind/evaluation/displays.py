@@ -27,10 +27,8 @@ class RuleList(Table):
 
     def _cells(self) -> tuple[str, list[list[str]]]:
         grammar, words, p = self.written
-        parts, rows = (
-            [*grammar.names, *(f"'{word}'" for word in reversed(words))],
-            [["symbol", "rules"]],
-        )
+        parts = [*grammar.names, *(f"'{word}'" for word in reversed(words))]
+        rows = [["symbol", "rules"]]
         for name, low, size in zip(
             grammar.names[:40], grammar.rules.starts, grammar.rules.sizes, strict=False
         ):

@@ -66,7 +66,10 @@ class Grid(Table):
     def __init__(
         self, title: str, header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 1
     ):
-        self.title, self.header, self.rows, self.digits = title, header, list(rows), digits
+        self.title = title
+        self.header = header
+        self.rows = list(rows)
+        self.digits = digits
 
     def _cells(self) -> tuple[str, list[list[str]]]:
         def text(cell: object) -> str:

@@ -39,7 +39,8 @@ def _random_spans(n: int, rng: random.Random) -> Iterator[tuple[int, int]]:
 
 def _tallies(gold: Tree, guess: Tree, rng: random.Random) -> list[tuple[int, int, int]]:
     "(right, predicted, gold) for the labelled phrases, the unlabelled, and the three baselines."
-    n, labelled = len(gold.words), (_phrases(guess), _phrases(gold))
+    n = len(gold.words)
+    labelled = (_phrases(guess), _phrases(gold))
     found, true = ({phrase[1:] for phrase in phrases} for phrases in labelled)
     trivial = (
         {(k, n) for k in range(1, n - 1)},
@@ -94,7 +95,8 @@ class Overlap:
 
 
 def _overlap(tallies: Floats) -> Overlap:
-    (right, predicted, true), some = tallies.sum(axis=0), tallies[tallies[:, 1:].any(axis=1)]
+    (right, predicted, true) = tallies.sum(axis=0)
+    some = tallies[tallies[:, 1:].any(axis=1)]
     each = 2 * some[:, 0] / some[:, 1:].sum(axis=1)
     shares = (
         (2 * right, predicted + true),

@@ -80,7 +80,8 @@ def read_archive(
     path: PathLike, data: bytes | None = None
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     "The header and arrays that `write_archive` saved; `data` is the file, if it was read already."
-    name, data = os.fspath(path), read_whole(path) if data is None else data
+    name = os.fspath(path)
+    data = read_whole(path) if data is None else data
     if not data.startswith(b"PK"):
         raise GramindError(f"{name}: {'not a gramind model' if data else 'the file is empty'}")
     try:

@@ -25,11 +25,13 @@ def _groups(layout: Layout) -> RuleTable:
 
 def _open(layout: Layout, tables: tuple[Floats, Floats, Floats]) -> tuple[Layout, Floats]:
     "The layout and log weights of the grammar with an unknown symbol, and no zeros."
-    t, wider = layout.symbols, layout._replace(symbols=layout.symbols + 1)
+    t = layout.symbols
+    wider = layout._replace(symbols=layout.symbols + 1)
     flat = np.zeros(wider.size)
     root, decide, choose = wider.split(flat)
     root[:t], decide[:t], choose[:t, ..., :t] = tables
-    decide[t], choose[t] = decide[:t].mean(axis=0), choose[:t].mean(axis=0)
+    decide[t] = decide[:t].mean(axis=0)
+    choose[t] = choose[:t].mean(axis=0)
     return wider, log_of(smoothed(_groups(wider), flat))
 
 # %% ../../nbs/1_preliminaries/grammars/02_dmv.ipynb #d8654f50
@@ -95,9 +97,11 @@ class DMV:
 # %% ../../nbs/1_preliminaries/grammars/02_dmv.ipynb #eea7e197
 def tree_counts(layout: Layout, sentences: Sentences, heads: Ints) -> Floats:
     "How often the trees `heads` use each rule."
-    counts, depth = np.zeros(layout.size), layout.depth
+    counts = np.zeros(layout.size)
+    depth = layout.depth
     root, decide, choose = layout.split(counts)
-    symbol, weight = sentences.tokens, np.repeat(sentences.weights, sentences.lengths)
+    symbol = sentences.tokens
+    weight = np.repeat(sentences.weights, sentences.lengths)
     tally(root, symbol[heads == 0], weight[heads == 0])
     parents = parents_of(heads, sentences.offsets)
     for side, sign in (LEFT, 1), (RIGHT, -1):
@@ -106,10 +110,8 @@ def tree_counts(layout: Layout, sentences: Sentences, heads: Ints) -> Floats:
         ]
         child = child[np.argsort(parents[child], kind="stable")]
         head = parents[child]
-        v, taken = (
-            np.arange(len(head)) - np.searchsorted(head, head),
-            np.bincount(head, minlength=len(heads)),
-        )
+        v = np.arange(len(head)) - np.searchsorted(head, head)
+        taken = np.bincount(head, minlength=len(heads))
         tally(choose, (symbol[head], side, v.clip(max=depth - 1), symbol[child]), weight[child])
         tally(decide, (symbol[head], side, v.clip(max=depth), GO), weight[child])
         tally(decide, (symbol, side, taken.clip(max=depth), STOP), weight)
@@ -123,7 +125,9 @@ def grow(
     rng: np.random.Generator,
 ) -> tuple[list[int], list[int]] | None:
     "One tree as symbols and heads, or None if it grows too long. `root` is cumulative."
-    symbols, parents, order = [bisect(root, rng.random() * root[-1])], [-1], []
+    symbols = [bisect(root, rng.random() * root[-1])]
+    parents = [-1]
+    order = []
     todo = [(0, False)]  # a word, and whether its dependents are drawn; the leftmost is last
     while todo:
         word, drawn = todo.pop()
@@ -148,8 +152,10 @@ def sample_trees(
     grammar: DMV, probabilities: Floats, *, seed: int = 0
 ) -> Iterator[tuple[list[int], list[int]]]:
     "An endless stream of sentences, each as its symbols and its heads."
-    rng, (root, decide, choose) = np.random.default_rng(seed), grammar.tables(probabilities)
-    root, choose = root.cumsum(), choose.cumsum(axis=-1)
+    rng = np.random.default_rng(seed)
+    (root, decide, choose) = grammar.tables(probabilities)
+    root = root.cumsum()
+    choose = choose.cumsum(axis=-1)
 
     def dependent(head: int, side: int, v: int, die: float) -> int:
         row = choose[head, side, min(v, grammar.layout.depth - 1)]

@@ -37,8 +37,10 @@ class EDMV(DMV):
 
     def __init__(self, symbols: int, valence: tuple[int, int] = (2, 2), *, backoff: float = 0.0):
         check_real("backoff", backoff, 0, 1)
-        self.valence, self.backoff = check_valence(valence), backoff
-        t, (stops, children) = int(symbols), self.valence
+        self.valence = check_valence(valence)
+        self.backoff = backoff
+        t = int(symbols)
+        (stops, children) = self.valence
         self.layout = Layout(t, max(stops - 1, children))
         heads = t + bool(backoff)  # the pooled rules are those of one more head
         self.rules = RuleTable(np.repeat([t, 2, t], [1, 2 * stops * t, 2 * children * heads]))
@@ -47,14 +49,13 @@ class EDMV(DMV):
         decide = decide.reshape(t, 2, stops, 2)[:, :, v.clip(max=stops - 1)]
         choose = choose.reshape(heads, 2, children, t)[:, :, v[:-1].clip(max=children - 1)]
         self._own = np.concatenate([root, decide.ravel(), choose[:t].ravel()])
-        self._pooled, self._arcs = np.tile(choose[-1].ravel(), t), slice(t + decide.size, None)
+        self._pooled = np.tile(choose[-1].ravel(), t)
+        self._arcs = slice(t + decide.size, None)
 
     def _mixed(self, log_weights: Floats) -> tuple[Floats, Floats]:
         "The kernel's log weights, and the share of each arc's weight that is pooled."
-        mixed, (own, pooled) = (
-            log_weights[self._own],
-            log_of(np.array([1 - self.backoff, self.backoff])),
-        )
+        mixed = log_weights[self._own]
+        (own, pooled) = log_of(np.array([1 - self.backoff, self.backoff]))
         from_pool = pooled + log_weights[self._pooled]
         mixed[self._arcs] = arcs = np.logaddexp(own + mixed[self._arcs], from_pool)
         return mixed, np.exp(from_pool - np.where(arcs > -np.inf, arcs, 0))
@@ -83,7 +84,8 @@ class EDMV(DMV):
         return self._gathered(counts, 1.0, float(self.backoff > 0))
 
     def from_plain(self, probabilities: Floats) -> Floats:
-        flat, v = np.empty(self.layout.size), np.arange(self.layout.depth + 1).clip(max=1)
+        flat = np.empty(self.layout.size)
+        v = np.arange(self.layout.depth + 1).clip(max=1)
         root, decide, choose = self.layout.split(flat)
         root[:], plain, choose[:] = Layout(self.layout.symbols).split(probabilities)
         decide[:] = plain[:, :, v]

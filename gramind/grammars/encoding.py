@@ -96,7 +96,8 @@ class Encoder:
         column = blank.seen(corpus)
         uses = zip(np.bincount(column.ids).tolist(), column.names, strict=False)
         ranked = [name for _, name in sorted((-n, name) for n, name in uses if n)]
-        symbols, pooled = sorted(ranked), limit is not None and len(ranked) > limit
+        symbols = sorted(ranked)
+        pooled = limit is not None and len(ranked) > limit
         if limit and pooled:
             log.warning(
                 f"of {len(ranked):,} different {TOKENS[tokens]}, all but the {limit - 1:,} commonest count as one"
@@ -128,8 +129,10 @@ class Encoder:
 
 # %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #b5fb9575
 def _encode(encoder: Encoder, corpus: Corpus, quiet: bool) -> Sentences:
-    tagged, size = _has(corpus, encoder.tokens), len(encoder.symbols)
-    column, index = encoder.seen(corpus), {name: k for k, name in enumerate(encoder.symbols)}
+    tagged = _has(corpus, encoder.tokens)
+    size = len(encoder.symbols)
+    column = encoder.seen(corpus)
+    index = {name: k for k, name in enumerate(encoder.symbols)}
     ids = np.array([index.get(name, size) for name in column.names])
     for k in np.flatnonzero(ids == size) if encoder.pooled else ():
         ids[k] = index.get(spelling_class(column.names[k]), size)

@@ -26,12 +26,11 @@ def finite_mass(grammar: PCFG, probabilities: Floats) -> float:
 
     rules = grammar.parser.rules
     m, parent = rules.symbols, rules.parent  # symbol m is "no child", with q = 1
-    left, right = (
-        np.where(rules.right == WORD, m, rules.left),
-        np.where(rules.right < 0, m, rules.right),
-    )
+    left = np.where(rules.right == WORD, m, rules.left)
+    right = np.where(rules.right < 0, m, rules.right)
     theta = np.concatenate([probabilities, np.ones(len(parent) - len(probabilities))])
-    ends, q = np.arange(m + 1) == m, 1.0 * (np.arange(m + 1) == m)
+    ends = np.arange(m + 1) == m
+    q = 1.0 * (np.arange(m + 1) == m)
     while (new := (theta > 0) & ends[left] & ends[right] & ~ends[parent]).any():
         ends[parent[new]] = True
     theta = theta * (ends[left] & ends[right])
@@ -78,8 +77,6 @@ def sample_phrases(
 ) -> Iterator[tuple[list[int], list[Node]]]:
     "An endless stream of sentences, each as its words and its nodes."
     groups = np.split(probabilities, grammar.rules.starts[1:])
-    cumulative, rng = (
-        np.concatenate([g.cumsum() for g in groups]).tolist(),
-        random.Random(int(seed)),
-    )
+    cumulative = np.concatenate([g.cumsum() for g in groups]).tolist()
+    rng = random.Random(int(seed))
     return finished(lambda: _grow(grammar, cumulative, rng))

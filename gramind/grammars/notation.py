@@ -148,7 +148,8 @@ def _side(tokens: list[str]) -> tuple[tuple[str | tuple[str], ...], re.Match[str
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
     "The tokens of each line, with those that go on joined up."
-    first, tokens = 1, list[str]()
+    first = 1
+    tokens = list[str]()
     for number, line in enumerate([*text.split("\n"), ""], 1):
         first = first if tokens else number
         tokens += [token for token in _TOKEN.findall(line) if token[0] != "#"]
@@ -161,7 +162,8 @@ def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
 # %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #d620727c
 def _read_rules(text: str, file: str) -> tuple[tuple[int, str], list[_Rule]]:
     "The start symbol with its line, and the rules."
-    start, rules = None, list[_Rule]()
+    start = None
+    rules = list[_Rule]()
     for line, tokens in _statements(text):
         try:
             if tokens[0][0] == "%":
@@ -199,7 +201,8 @@ def _check_sums(rules: Sequence[_Rule], file: str) -> None:
         groups.setdefault(rule.rule[0], []).append(rule)
     for symbol, group in groups.items():
         numbers = [rule.number for rule in group if rule.number]
-        total, digits = sum(float(n[1]) for n in numbers), max(len(n[2] or "") for n in numbers)
+        total = sum(float(n[1]) for n in numbers)
+        digits = max(len(n[2] or "") for n in numbers)
         if not abs(total - 1) <= min(0.05, max(0.01, len(group) * 0.5 * 0.1**digits)) + 1e-9:
             raise GramindError(
                 f"{file}, line {group[0].line}: the rules of {quote(symbol)} sum to {total:.6g}, not 1"
@@ -215,7 +218,8 @@ def read_notation(text: str, file: str) -> Written:
         log.info(
             f"{file} gives no probabilities, so each symbol's rules are taken as equally likely"
         )
-    defined, weights = {rule.rule[0] for rule in rules}, dict.fromkeys((r.rule for r in rules), 0.0)
+    defined = {rule.rule[0] for rule in rules}
+    weights = dict.fromkeys((r.rule for r in rules), 0.0)
     for where, side in [(line, (start,)), *((rule.line, rule.rule[1]) for rule in rules)]:
         if missing := [x for x in side if isinstance(x, str) and x not in defined]:
             raise GramindError(

@@ -53,7 +53,8 @@ class PCFG:
     def __init__(
         self, names: Sequence[str], words: int, lhs: ArrayLike, sizes: ArrayLike, rhs: ArrayLike
     ):
-        self.names, self.words = tuple(names), words
+        self.names = tuple(names)
+        self.words = words
         self.lhs, self.sizes, self.rhs = (np.asarray(x, np.int32) for x in (lhs, sizes, rhs))
         if not (
             self.lhs.shape == self.sizes.shape == (self.lhs.size,)
@@ -64,10 +65,8 @@ class PCFG:
             and -words <= self.rhs.min() <= self.rhs.max() < len(names)
         ):
             raise ValueError("each symbol needs rules, in order, made of known symbols and words")
-        self.rules, self.starts = (
-            RuleTable(np.bincount(self.lhs)),
-            np.cumsum(self.sizes) - self.sizes,
-        )
+        self.rules = RuleTable(np.bincount(self.lhs))
+        self.starts = np.cumsum(self.sizes) - self.sizes
 
     @classmethod
     def of(cls, names: Sequence[str], words: int, productions: Sequence[Production]) -> "PCFG":
@@ -122,7 +121,8 @@ class PCFG:
     def _expect_best(
         self, sentences: Sentences, log_weights: Floats, threads: int | None
     ) -> tuple[float, Floats]:
-        s, counts = sentences.distinct, np.zeros(len(self.parser.rules.parent))
+        s = sentences.distinct
+        counts = np.zeros(len(self.parser.rules.parent))
         best, trees = self.parser.best_trees(self.padded(log_weights), s, threads=threads)
         for weight, found in zip(s.weights, trees, strict=True):
             for _, derivation in found:
@@ -141,7 +141,9 @@ def dense_pcfg(nonterminals: int, preterminals: int, words: int) -> PCFG:
     "The grammar with every possible rule."
     check_whole("nonterminals", nonterminals, 1)
     check_whole("preterminals", preterminals, 1)
-    n, p, s = int(nonterminals), int(preterminals), int(nonterminals + preterminals)
+    n = int(nonterminals)
+    p = int(preterminals)
+    s = int(nonterminals + preterminals)
     if (size := s + n * s * s + p * words) > MAX_RULES:
         raise GramindError(
             f"{n:,} nonterminals, {p:,} preterminals and {words:,} words make {size:,} rules, "

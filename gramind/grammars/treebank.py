@@ -40,7 +40,8 @@ def _allow_new_words(counts: Counter[Named]) -> dict[Named, float]:
     for (_, word), n in tagged.items():
         seen[word] += n
     once = [(tag, spelling_class(word)) for tag, word in tagged if seen[word] == 1]
-    classes, weights = Counter(name for _, name in once), dict[Named, float](counts)
+    classes = Counter(name for _, name in once)
+    weights = dict[Named, float](counts)
     for tag, name in once:
         rule = tag, ((name if classes[name] >= 5 else RARE,),)
         weights[rule] = weights.get(rule, 0) + 1

@@ -49,7 +49,8 @@ def cheapest(target: Rule, grammar: Rules, leave: float = 0.0) -> tuple[float, D
     words = list(dict.fromkeys([*symbols, *(x for r in (target, *grammar) for x in r.fringe)]))
     ids = {word: k if k < len(symbols) else ~k for k, word in enumerate(words)}
     steps: Derivation = []
-    productions, weights = [], []
+    productions = []
+    weights = []
     for a, symbol in enumerate(symbols):
         own = [rule for rule in grammar if rule.symbol == symbol]
         steps += [None, *own]
@@ -72,7 +73,8 @@ def encoding(rule: Rule, grammar: Rules) -> tuple[float, Derivation]:
 # %% ../../nbs/6_heads/08_fringe.ipynb #30a75130
 def bracketed(derivation: Derivation, grammar: Rules) -> str:
     "The tree of a whole sentence, with its long rules opened."
-    symbols, long = {rule.symbol for rule in grammar}, long_rules(grammar)
+    symbols = {rule.symbol for rule in grammar}
+    long = long_rules(grammar)
 
     def tree(steps: Iterator[Rule | None], holes: Iterator[str]) -> str:
         if (rule := next(steps)) is None:

@@ -22,7 +22,9 @@ SHAPES = "{Z} {Y}P", "{Y}P {Z}", "{Z}P {Y}P", "{Y}P {Z}P"
 
 def _written_out(tag: list[int], tables: Sequence[Ints]) -> tuple[PCFG, Ints]:
     "The PCFG, and the two parameters of each of its rules; -1 stands for a factor of 1."
-    (root, word, rule, pair), words, t = tables, range(len(tag)), tag[-1] + 1
+    (root, word, rule, pair) = tables
+    words = range(len(tag))
+    t = tag[-1] + 1
     rules: list[Production] = [(0, (1 + z,)) for z in words]
     factors = [(root[tag[z]], word[z]) for z in words]
     for z in words:
@@ -44,17 +46,20 @@ class HeadGrammar:
     def __init__(self, sizes: Sequence[int]):
         for size in sizes:
             check_whole("the size of a part of speech", size, 1)
-        t, v = len(sizes), sum(sizes)
+        t = len(sizes)
+        v = sum(sizes)
         if not 1 <= v <= 300:
             raise GramindError(f"a head-driven grammar needs from 1 to 300 words, not {v:,}")
-        self.tags, self.words = t, v
+        self.tags = t
+        self.words = v
         self.rules = RuleTable([t, *sizes, *[1 + 4 * t] * t, *list(sizes) * v])
         tag = np.repeat(np.arange(t), sizes).tolist()
         self.pcfg, self._factors = _written_out(tag, self.split(np.arange(self.rules.size)))
 
     def split(self, flat: np.ndarray) -> list[np.ndarray]:
         "Views of `root[Z]`, `word[z]`, `rule[Z, k]` and `pair[z, y]`."
-        t, v = self.tags, self.words
+        t = self.tags
+        v = self.words
         root, word, rule, pair = np.split(flat, np.cumsum([t, v, t * (1 + 4 * t)]))
         return [root, word, rule.reshape(t, -1), pair.reshape(v, v)]
 
@@ -87,7 +92,8 @@ class HeadGrammar:
 
 # %% ../../nbs/6_heads/02_head_grammar.ipynb #481e7e89
 def perturbed_start(grammar: HeadGrammar, *, seed: int = 0, noise: float = 0.1) -> Floats:
-    weights, rng = np.ones(grammar.rules.size), np.random.default_rng(seed)
+    weights = np.ones(grammar.rules.size)
+    rng = np.random.default_rng(seed)
     root, _, rule, _ = grammar.split(weights)
     for table in root, rule:
         table += rng.uniform(-noise, noise, table.shape)
@@ -119,7 +125,8 @@ PARSES = {
 
 def restricted(grammar: HeadGrammar, weights: Mapping[str, float]) -> Floats:
     "A start that has only the named rules, with these weights; all else is uniform."
-    flat, names = np.ones(grammar.rules.size), rule_names(grammar)
+    flat = np.ones(grammar.rules.size)
+    names = rule_names(grammar)
     for name in weights:
         check_choice("rule", name, names)
     grammar.split(flat)[2].ravel()[:] = [weights.get(name, 0) for name in names]

@@ -18,23 +18,24 @@ class Pairs:
 
     def __init__(self, lengths: Ints):
         self.blank = Sentences(np.zeros(lengths.sum()), lengths)
-        self.size, n = int((lengths**2).sum()), lengths.repeat(lengths)
+        self.size = int((lengths**2).sum())
+        n = lengths.repeat(lengths)
         place = np.arange(len(n)) - self.blank.offsets[:-1].repeat(lengths)
         later, row = n - 1 - place, n.cumsum() - n  # where each token's row of the bias starts
         self.left = np.arange(len(n)).repeat(later)
         self.distance = 1 + np.arange(later.sum()) - (later.cumsum() - later).repeat(later)
-        self.right, self.place, self.first = (
-            self.left + self.distance,
-            place,
-            later.cumsum() - later,
-        )
+        self.right = self.left + self.distance
+        self.place = place
+        self.first = later.cumsum() - later
         self.cells = row[self.left] + place[self.right], row[self.right] + place[self.left]
         self.roots = row + place
 
     def bias(self, leftward: Floats, rightward: Floats, roots: Floats | float) -> Floats:
         "The kernel's bias, from log weights for each pair's left and right word as the dependent."
         bias = np.empty(self.size)
-        bias[self.cells[0]], bias[self.cells[1]], bias[self.roots] = leftward, rightward, roots
+        bias[self.cells[0]] = leftward
+        bias[self.cells[1]] = rightward
+        bias[self.roots] = roots
         return bias
 
 # %% ../../nbs/6_heads/05_links.ipynb #fe5ca25b

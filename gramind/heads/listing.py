@@ -27,7 +27,8 @@ def trees(i: int, j: int, tags: int) -> Iterator[_Tree]:
     for k in range(i + 1, j):
         for both in product(trees(i, k, tags), trees(k, j, tags)):
             for side in 0, 1:
-                (z, own, arcs), (y, other, more) = both[side], both[1 - side]
+                (z, own, arcs) = both[side]
+                (y, other, more) = both[1 - side]
                 links = [(z, y), *arcs, *more]
                 yield z, [(z, 1 + (2 + side) * tags + y), *own, *other], links
                 if not arcs:
@@ -41,8 +42,10 @@ class Listed(HeadGrammar):
         if (t := len(sizes)) > 6:
             raise GramindError("there are too many trees to list for more than 6 words")
         super().__init__(sizes)
-        self.tag, found = np.repeat(np.arange(t), sizes), list(trees(0, t, t))
-        self.uses, self.arcs = np.zeros((len(found), self.rules.size)), np.zeros((len(found), t, t))
+        self.tag = np.repeat(np.arange(t), sizes)
+        found = list(trees(0, t, t))
+        self.uses = np.zeros((len(found), self.rules.size))
+        self.arcs = np.zeros((len(found), t, t))
         for uses, arcs, (head, rules, links) in zip(self.uses, self.arcs, found, strict=True):
             root, _, rule, _ = self.split(uses)
             root[head] = 1
@@ -57,12 +60,16 @@ class Listed(HeadGrammar):
         power: float = 1.0,
         threads: int | None = None,
     ) -> tuple[float, Floats]:
-        s, t, arcs = sentences.distinct, self.tags, self.arcs.reshape(len(self.arcs), -1)
+        s = sentences.distinct
+        t = self.tags
+        arcs = self.arcs.reshape(len(self.arcs), -1)
         if (s.lengths != t).any() or (self.tag[s.tokens].reshape(-1, t) != np.arange(t)).any():
             raise GramindError("a sentence must have one word of each part of speech, in order")
-        rows, (_, word, _, pair) = s.tokens.reshape(-1, t), self.split(np.arange(self.rules.size))
+        rows = s.tokens.reshape(-1, t)
+        (_, word, _, pair) = self.split(np.arange(self.rules.size))
         cells = np.where(np.eye(t), word[rows][:, None], pair[rows[..., None], rows[:, None]])
-        cells, logs = cells.reshape(len(s), -1), log_weights.clip(min=-1e30)
+        cells = cells.reshape(len(s), -1)
+        logs = log_weights.clip(min=-1e30)
         scores = self.uses @ logs + logs[cells] @ arcs.T  # [sentence, tree]
         best = scores.max(axis=1, keepdims=True)
         if power == np.inf:

@@ -52,12 +52,14 @@ class Shapes:
             )
 
         root = pick(self.sides[:n])
-        arcs, todo = [(root, -1)], [(root, -1, root), (root, 1, n - 1 - root)]
+        arcs = [(root, -1)]
+        todo = [(root, -1, root), (root, 1, n - 1 - root)]
         while todo:
             head, way, m = todo.pop()  # `head` has to cover m words in that direction
             if m:
                 d = 1 + pick(self.arcs[1 : m + 1])
-                k, word = pick(self.sides[:d]), head + way * d
+                k = pick(self.sides[:d])
+                word = head + way * d
                 arcs.append((word, head))
                 todo += [(head, way, k), (word, -way, d - 1 - k), (word, way, m - d)]
         return arcs
@@ -66,13 +68,16 @@ class Shapes:
 def _log_probabilities(
     relations: Relations, sentences: Sentences, mean: float, threads: int | None
 ) -> Floats:
-    p, n, gamma = relations.unigram, sentences.lengths, relations.costs.distance
+    p = relations.unigram
+    n = sentences.lengths
+    gamma = relations.costs.distance
     kept, freed = discounted(relations.counts, relations.costs.discount)
     as_left, as_right = (
         np.log(np.bincount(end, kept, len(p)) / p + freed)
         for end in np.divmod(relations.keys, len(p))
     )
-    pairs, log_p = Pairs(n), np.log(p)
+    pairs = Pairs(n)
+    log_p = np.log(p)
     x, y = sentences.tokens[pairs.left], sentences.tokens[pairs.right]
     link = relations.information(keys_of(pairs, sentences.tokens, len(p))) - gamma * np.log(
         pairs.distance
@@ -86,34 +91,34 @@ def _log_probabilities(
 
 # %% ../../nbs/6_heads/07_model.ipynb #2d474896
 def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[int], list[int]]]:
-    rng, p, shapes = (
-        np.random.default_rng(seed),
-        relations.unigram,
-        Shapes(MAX_WORDS, relations.costs.distance),
-    )
+    rng = np.random.default_rng(seed)
+    p = relations.unigram
+    shapes = Shapes(MAX_WORDS, relations.costs.distance)
     kept, freed = discounted(relations.counts, relations.costs.discount)
     ends = np.divmod(relations.keys, len(p))
 
     def attempt() -> tuple[list[int], list[int]] | None:
         if (n := int(rng.geometric(1 / mean))) > MAX_WORDS:
             return None
-        symbols, heads = [0] * n, [0] * n
+        symbols = [0] * n
+        heads = [0] * n
         for word, head in shapes.draw(n, rng):
-            weights, (own, other) = freed * p, ends if head < word else ends[::-1]
+            weights = freed * p
+            (own, other) = ends if head < word else ends[::-1]
             if head >= 0:
                 linked = own == symbols[head]
                 weights[other[linked]] += kept[linked] / p[symbols[head]]
-            symbols[word], heads[word] = (
-                int(rng.choice(len(p), p=weights / weights.sum())),
-                head + 1,
-            )
+            symbols[word] = int(rng.choice(len(p), p=weights / weights.sum()))
+            heads[word] = head + 1
         return None if len(p) - 1 in symbols else (symbols, heads)
 
     return finished(attempt)
 
 # %% ../../nbs/6_heads/07_model.ipynb #ce560c0f
 def _check(relations: Relations, symbols: int, mean_length: float) -> None:
-    keys, counts, commonness = relations.keys, relations.counts, relations.commonness
+    keys = relations.keys
+    counts = relations.counts
+    commonness = relations.commonness
     check_probabilities(RuleTable([symbols + 1]), relations.unigram)
     check_real("the mean length", mean_length, 1 + 1e-9, MAX_WORDS)
     for name, value in relations.costs._asdict().items():
@@ -174,7 +179,9 @@ class HeadsModel(Model):
         return cls(relations=relations, mean_length=header["mean_length"], **common)
 
     def _heads(self, sentences: Sentences, threads: int | None) -> Ints:
-        pairs, tokens, relations = Pairs(sentences.lengths), sentences.tokens, self.relations
+        pairs = Pairs(sentences.lengths)
+        tokens = sentences.tokens
+        relations = self.relations
         information = relations.information(keys_of(pairs, tokens, len(self.probabilities)))
         links = best_links(pairs, information - relations.charges(pairs, tokens), threads=threads)
         return rooted(pairs, links, threads=threads)
@@ -182,7 +189,8 @@ class HeadsModel(Model):
     def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         "The same sentences, each with its best links, hung from the word that has most."
         corpus = self.read(source)
-        fits, heads = within_limit(corpus, self.encoder), np.full(len(corpus.heads), -1)
+        fits = within_limit(corpus, self.encoder)
+        heads = np.full(len(corpus.heads), -1)
         if len(part := corpus[fits]):
             bare = self._heads(self.encoder.encode(part), threads)
             seen = visible(part, self.encoder.keep_punctuation)
@@ -194,7 +202,8 @@ class HeadsModel(Model):
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         "Each sentence's log probability, if a length, a tree and then linked symbols are drawn."
         corpus = self.read(source)
-        fits, scores = within_limit(corpus, self.encoder), np.full(len(corpus), -np.inf)
+        fits = within_limit(corpus, self.encoder)
+        scores = np.full(len(corpus), -np.inf)
         if fits.any():
             sentences = self.encoder.encode(corpus[fits])
             scores[fits] = _log_probabilities(self.relations, sentences, self.mean_length, threads)

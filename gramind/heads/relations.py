@@ -52,7 +52,8 @@ class Relations:
 
     def charges(self, pairs: Pairs, tokens: Ints) -> Floats:
         "What each pair pays for its length and for its common words."
-        f, (_, gamma, kappa) = self.commonness[tokens], self.costs
+        f = self.commonness[tokens]
+        (_, gamma, kappa) = self.costs
         return np.asarray(gamma * np.log(pairs.distance) + kappa * (f[pairs.left] + f[pairs.right]))
 
     def counting(self, keys: Ints) -> "Relations":
@@ -67,10 +68,12 @@ def keys_of(pairs: Pairs, tokens: Ints, size: int) -> Ints:
 # %% ../../nbs/6_heads/06_relations.ipynb #2c2bfeac
 def _together(pairs: Pairs, words: Ints) -> Floats:
     "Each pair's PMI as two words of one sentence."
-    x, y = words[pairs.left].astype(np.int64), words[pairs.right].astype(np.int64)
+    x = words[pairs.left].astype(np.int64)
+    y = words[pairs.right].astype(np.int64)
     keys = np.minimum(x, y) * (words.max() + 1) + np.maximum(x, y)
     _, kind, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    partners, n = np.bincount(np.r_[x, y]), len(x)
+    partners = np.bincount(np.r_[x, y])
+    n = len(x)
     expected = partners[x] * partners[y] / (2 * n * (1 + (x == y)))
     return np.asarray(np.log((counts[kind] - 1) / expected + len(counts) / n))
 
@@ -82,7 +85,8 @@ def _mean_by(keys: Ints, values: Floats) -> Floats:
 
 def first_scores(pairs: Pairs, symbols: Ints, words: Ints) -> Iterator[tuple[str, Floats]]:
     "Some ways to score pairs before there are links. `symbols` are tags, or else the words again."
-    pmi, offset = _together(pairs, words), pairs.distance.clip(max=15)
+    pmi = _together(pairs, words)
+    offset = pairs.distance.clip(max=15)
     if not np.array_equal(symbols, words):
         ends = np.sort([symbols[pairs.left], symbols[pairs.right]], axis=0).astype(np.int64)
         yield "tags", _mean_by(ends[0] * (symbols.max() + 1) + ends[1], pmi)
@@ -116,10 +120,13 @@ def _first_links(
 # %% ../../nbs/6_heads/06_relations.ipynb #78bd4db4
 class _Linker:
     def __init__(self, blank: Relations, pairs: Pairs, tokens: Ints):
-        self.blank, self.pairs, self.charges = blank, pairs, blank.charges(pairs, tokens)
+        self.blank = blank
+        self.pairs = pairs
+        self.charges = blank.charges(pairs, tokens)
         keys = keys_of(pairs, tokens, len(blank.unigram))
         self.keys, self.rule = np.unique(keys, return_inverse=True)
-        self.rules, self.links = RuleTable([len(self.keys)]), np.count_nonzero(pairs.place)
+        self.rules = RuleTable([len(self.keys)])
+        self.links = np.count_nonzero(pairs.place)
 
     def counts(self, links: Ints) -> Floats:
         return np.bincount(self.rule[links], minlength=len(self.keys)).astype(np.float64)
@@ -142,7 +149,8 @@ def learn_relations(
     symbols: Sentences, words: Sentences, *, costs: Costs | None = None, **options: Any
 ) -> tuple[Relations, History]:
     "Learn which `symbols` are linked. `words` are the same sentences; `options` go to `fit`."
-    pairs, tokens = Pairs(symbols.lengths), symbols.tokens
+    pairs = Pairs(symbols.lengths)
+    tokens = symbols.tokens
     blank = _unlinked(tokens, words.tokens, costs or Costs())
     if not len(pairs.left):
         return blank, History(stopped="no sentence has two words")

@@ -15,7 +15,8 @@ from ..kernel.sentences import Floats
 def update_map(q_a: ArrayLike, q_b: ArrayLike, q_c: ArrayLike, alpha: float) -> Floats:
     "The value that all three probabilities take after one step."
     q = np.array(np.broadcast_arrays(q_a, q_b, q_c), np.float64)
-    for_k, for_l = q.prod(axis=0), alpha * (1 - q).prod(axis=0)
+    for_k = q.prod(axis=0)
+    for_l = alpha * (1 - q).prod(axis=0)
     return np.asarray(for_k / (for_k + for_l))
 
 # %% ../../nbs/6_heads/04_trap.ipynb #5228b906

@@ -60,7 +60,8 @@ def fold(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, words: int) -> None:
     rows = folded_rows(z)
     size = rows * z.wide_n
     for first in range(0, words, GROUP):
-        some, folded = min(GROUP, words - first), view(ring, w.folded, first * size, size)
+        some = min(GROUP, words - first)
+        folded = view(ring, w.folded, first * size, size)
         clear(folded, some * size)
         lexicon = view(ring, w.lexicon, first * z.wide_p, z.wide_p)
         product(folded, lexicon, view(ring, w.edges, 0, size), some, z.p, size)
@@ -74,7 +75,8 @@ def unfold(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, d: Tables, words: 
     "Pass the derivatives in `d.folded` on to `d.edges` and `d.lexicon`."
     size = folded_rows(z) * z.wide_n
     for first in range(0, words, GROUP):
-        some, d_folded = min(GROUP, words - first), view(ring, d.folded, first * size, size)
+        some = min(GROUP, words - first)
+        d_folded = view(ring, d.folded, first * size, size)
         lexicon = view(ring, w.lexicon, first * z.wide_p, z.wide_p)
         product(view(ring, d.edges, 0, size), flipped(lexicon), d_folded, z.p, some, size)
         d_lexicon = view(ring, d.lexicon, first * z.wide_p, z.wide_p)
@@ -110,7 +112,8 @@ def _find_spans(b: Board, width: int) -> int:
     for sentence in range(0, len(b.words), b.length):
         for t in range(sentence, sentence + b.length - width + 1):
             if width <= min(b.fences[t, 0], b.fences[t + width - 1, 1]):
-                b.starts[found], found = t, found + 1
+                b.starts[found] = t
+                found = found + 1
     return found
 
 
@@ -129,15 +132,14 @@ def _pair_children(ring: Lanes, z: Sizes, b: Board, starts: Ints, width: int) ->
 @compiled
 def dense_inside(ring: Lanes, z: Sizes, w: Tables, b: Board) -> None:
     "Fill `b.inner` for the widths from 2 up."
-    wide, rows = z.wide_n, folded_rows(z)
+    wide = z.wide_n
+    rows = folded_rows(z)
     clear(view(ring, b.inner, 0, 0), len(b.words) * (b.length + 1) * wide)
     for width in range(2, b.length + 1):
         found = _find_spans(b, width)
         for first in range(0, found, GROUP):
-            starts, parents = (
-                b.starts[first : min(first + GROUP, found)],
-                view(ring, b.parents, 0, wide),
-            )
+            starts = b.starts[first : min(first + GROUP, found)]
+            parents = view(ring, b.parents, 0, wide)
             clear(parents, GROUP * wide)
             if width > 3:
                 children = _pair_children(ring, z, b, starts, width)
@@ -163,20 +165,18 @@ def dense_inside(ring: Lanes, z: Sizes, w: Tables, b: Board) -> None:
 def _undo_pairs(
     ring: Lanes, z: Sizes, swapped: Tables, d: Tables, b: Board, starts: Ints, width: int
 ) -> None:
-    wide, size, d_parents = z.wide_n, z.n * z.wide_n, view(ring, b.parents, 0, z.wide_n)
+    wide = z.wide_n
+    size = z.n * z.wide_n
+    d_parents = view(ring, b.parents, 0, z.wide_n)
     children = _pair_children(ring, z, b, starts, width)
     product(view(ring, d.pairs, 0, wide), flipped(children), d_parents, size, len(starts), wide)
     clear(children, len(starts) * size)  # from here on, their derivatives
     product(children, d_parents, view(ring, swapped.pairs, 0, size), len(starts), z.n, size)
     for r, t in enumerate(starts):
-        (left, right), (d_left, d_right) = (
-            _halves(ring, z, b, b.inner, t, width),
-            _halves(ring, z, b, b.outer, t, width),
-        )
-        d_children, turned = (
-            view(ring, b.children, r * size, wide),
-            view(ring, b.children, GROUP * size, wide),
-        )
+        (left, right) = _halves(ring, z, b, b.inner, t, width)
+        (d_left, d_right) = _halves(ring, z, b, b.outer, t, width)
+        d_children = view(ring, b.children, r * size, wide)
+        turned = view(ring, b.children, GROUP * size, wide)
         product(d_right, left, d_children, width - 3, z.n, wide)
         copy(turned, flipped(d_children), z.n, z.n)
         product(d_left, right, turned, width - 3, z.n, wide)
@@ -185,7 +185,8 @@ def _undo_pairs(
 @compiled
 def dense_outside(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, d: Tables, b: Board) -> None:
     "Given `b.outer` for the whole sentences, fill the rest of it, and add to the derivatives."
-    wide, rows = z.wide_n, folded_rows(z)
+    wide = z.wide_n
+    rows = folded_rows(z)
     for width in range(b.length, 1, -1):
         found = _find_spans(b, width)
         for first in range(0, found, GROUP):

@@ -32,9 +32,12 @@ from .sparse_path import MAX_CHART, fences_of
 # %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #b4d4e6cc
 def is_dense(rules: Rules) -> bool:
     parent, left, right = rules[:3]
-    binary, lexical = right >= 0, right == WORD
-    above, below = np.unique(parent[binary]), np.unique(parent[lexical])
-    n, p = len(above), len(below)
+    binary = right >= 0
+    lexical = right == WORD
+    above = np.unique(parent[binary])
+    below = np.unique(parent[lexical])
+    n = len(above)
+    p = len(below)
     return bool(
         ((right == UNARY) == (parent == rules.start)).all()
         and n * p > 0
@@ -50,14 +53,14 @@ class DenseShape:
 
     def __init__(self, rules: Rules):
         parent, left, right = (x.astype(np.int64) for x in rules[:3])
-        self.start, self.above, self.below = (
-            rules.start,
-            np.unique(parent[right >= 0]),
-            np.unique(parent[right == WORD]),
-        )
-        n, p = len(self.above), len(self.below)
+        self.start = rules.start
+        self.above = np.unique(parent[right >= 0])
+        self.below = np.unique(parent[right == WORD])
+        n = len(self.above)
+        p = len(self.below)
         self.sizes = z = Sizes(n, p, n + -n % LANES, p + -p % LANES)
-        wide, rows = z.wide_n, folded_rows(z)
+        wide = z.wide_n
+        rows = folded_rows(z)
         self.shapes = (
             (wide + z.wide_p,),
             (n * wide, wide),
@@ -65,13 +68,14 @@ class DenseShape:
             (rules.words + 1, z.wide_p),
         )
         self.ends = np.cumsum([np.prod(shape) for shape in self.shapes])
-        rank, leaf = (
-            np.zeros(rules.symbols, np.int64),
-            np.isin(np.arange(rules.symbols), self.below),
-        )
-        rank[self.above], rank[self.below] = range(n), range(p)
+        rank = np.zeros(rules.symbols, np.int64)
+        leaf = np.isin(np.arange(rules.symbols), self.below)
+        rank[self.above] = range(n)
+        rank[self.below] = range(p)
         first, second = np.where(right == WORD, 0, left), right.clip(min=0)
-        a, b, c = rank[parent], rank[first], rank[second]
+        a = rank[parent]
+        b = rank[first]
+        c = rank[second]
         _, pairs, edges, lexicon = 0, *self.ends[:3]
         self.places = np.select(
             [right == WORD, right == UNARY, leaf[first], leaf[second]],
@@ -102,7 +106,8 @@ class _Weights:
 
     def __init__(self, shape: DenseShape, log_weights: Floats):
         self.flat = flat = np.full(shape.ends[-1], -np.inf)
-        flat[shape.places], self.sizes = log_weights, shape.sizes
+        flat[shape.places] = log_weights
+        self.sizes = shape.sizes
         self._packed: dict[Lanes, tuple[Tables, Tables]] = {}
         self.root, self.pairs, self.edges, self.lexicon = shape.split(flat)
         binary = flat[shape.ends[0] : shape.ends[2]].reshape(-1, shape.sizes.wide_n)
@@ -122,7 +127,8 @@ class _Weights:
     def packed(self, ring: Lanes) -> tuple[Tables, Tables]:
         "The tables that do not depend on the sentences, and the same with their axes swapped."
         if ring not in self._packed:
-            none, spare = blank(ring, 0, LANES), self.sizes.wide_p - self.sizes.p
+            none = blank(ring, 0, LANES)
+            spare = self.sizes.wide_p - self.sizes.p
             edges = np.pad(self.edges, [(0, spare), (0, 0)], constant_values=-np.inf)
             self._packed[ring] = (
                 Tables(pack(ring, self.pairs), pack(ring, self.edges), none, none),
@@ -139,13 +145,20 @@ def _zeros(ring: Lanes, *shape: int) -> Floats:
 
 class _Sweep:
     def __init__(self, logs: _Weights, ring: Lanes, s: Sentences, count: bool, share: bool = True):
-        z, tables = logs.sizes, logs.packed(ring)
-        self.z, self.ring, self.sentences, self.root = z, ring, s, logs.root[: z.wide_n]
-        self.types, self.words = s.tokens, np.arange(len(s.tokens))
+        z = logs.sizes
+        tables = logs.packed(ring)
+        self.z = z
+        self.ring = ring
+        self.sentences = s
+        self.root = logs.root[: z.wide_n]
+        self.types = s.tokens
+        self.words = np.arange(len(s.tokens))
         if share:  # the tokens of a word share its folded rules
             self.types, self.words = np.unique(s.tokens, return_inverse=True)
-        types, rows = len(self.types), folded_rows(z)
-        lexicon, folded = pack(ring, logs.lexicon[self.types]), blank(ring, types, rows * z.wide_n)
+        types = len(self.types)
+        rows = folded_rows(z)
+        lexicon = pack(ring, logs.lexicon[self.types])
+        folded = blank(ring, types, rows * z.wide_n)
         self.w = tables[0]._replace(lexicon=lexicon, folded=folded)
         self.swapped = tables[1]._replace(folded=blank(ring, types * count, z.n * (rows - 1)))
         self.d = Tables(*(_zeros(ring, len(x) * count, x.shape[1] // ring.parts) for x in self.w))
@@ -153,7 +166,10 @@ class _Sweep:
 
     def boards(self) -> Iterator[tuple[Ints, Board, Floats]]:
         "Some sentences' numbers, their filled charts, and the log weight of each top symbol."
-        z, ring, s, fences = self.z, self.ring, self.sentences, fences_of(self.sentences)
+        z = self.z
+        ring = self.ring
+        s = self.sentences
+        fences = fences_of(self.sentences)
         scratch = _zeros(ring, GROUP + 1, z.n * z.wide_n), blank(ring, GROUP, z.wide_n)
         for same, rows in s.by_length():
             n = rows.shape[1]
@@ -177,7 +193,8 @@ class _Sweep:
 # %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #368413ee
 def _items(shape: DenseShape, leaves: Floats, spans: Floats, top: float) -> Items:
     "`leaves` is [word, T] and `spans` is [first word, width, A]."
-    n, z = len(leaves), shape.sizes
+    n = len(leaves)
+    z = shape.sizes
     widths, i = np.nonzero(np.add.outer(np.arange(2, n + 1), np.arange(n)) <= n)
     bounds = np.zeros((n + 1, n + 1, 2), np.int32)
     bounds[np.arange(n), np.arange(n) + 1] = z.p * (np.arange(n)[:, None] + [0, 1])
@@ -212,12 +229,15 @@ class DensePath:
     "The dense chart under one set of weights, for sums or for `best` trees."
 
     def __init__(self, shape: DenseShape, log_weights: Floats, best: bool):
-        self.shape, self.best, self.logs = shape, best, _Weights(shape, log_weights)
+        self.shape = shape
+        self.best = best
+        self.logs = _Weights(shape, log_weights)
         self.chart_weights = self.logs.flat[shape.places]
         self.longest = int((MAX_CHART / 32 / shape.sizes.wide_n) ** 0.5)
 
     def _sum(self, ring: Lanes, s: Sentences, counts: Floats) -> Floats:
-        sweep, log_z = _Sweep(self.logs, ring, s, len(counts) > 0), np.empty(len(s))
+        sweep = _Sweep(self.logs, ring, s, len(counts) > 0)
+        log_z = np.empty(len(s))
         for members, board, tops in sweep.boards():
             floor = np.log(1e-280) + board.length * np.log(4) if ring is REAL else -np.inf
             found = np.logaddexp.reduce(tops, axis=1)
@@ -236,7 +256,8 @@ class DensePath:
 
     def sums(self, s: Sentences, count: bool) -> tuple[Floats, Floats | float]:
         "Each sentence's log total and, if asked, the rules' expected counts."
-        log_z, counts = np.full(len(s), -np.inf), np.zeros(self.shape.ends[-1] * count)
+        log_z = np.full(len(s), -np.inf)
+        counts = np.zeros(self.shape.ends[-1] * count)
         for ring, longest in (REAL, 200), (WIDE, self.longest):
             if (chosen := (log_z == -np.inf) & (s.lengths <= longest)).any():
                 log_z[chosen] = self._sum(ring, s.take(chosen), counts)
@@ -245,7 +266,8 @@ class DensePath:
 
     def charts(self, s: Sentences) -> Iterator[tuple[int, float, Items]]:
         "Each sentence's number, log total and items; one that is too long is left out."
-        fits, shifts = np.flatnonzero(s.lengths <= self.longest), self.logs.shifts(s)
+        fits = np.flatnonzero(s.lengths <= self.longest)
+        shifts = self.logs.shifts(s)
         charts = _best_charts if self.best else _expected_charts
         for k, log_z, items in charts(self.shape, self.logs, s.take(fits)):
             yield fits[k], log_z + shifts[fits[k]], items

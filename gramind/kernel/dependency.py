@@ -78,7 +78,8 @@ def _chunks(layout: AnyLayout, sentences: Sentences, chosen: np.ndarray, width: 
 
 
 def _shared_chunks(layout: AnyLayout, sentences: Sentences) -> list[Ints]:
-    plans, key = _plans.setdefault(sentences, {}), (layout.depth, layout.size)
+    plans = _plans.setdefault(sentences, {})
+    key = (layout.depth, layout.size)
     if key not in plans:
         plans[key] = _chunks(layout, sentences, sentences.lengths <= _MAX_SHARED, LANES)
     return plans[key]
@@ -98,11 +99,12 @@ class _Query:
         threads: int | None,
     ):
         check_sentences(sentences, layout.symbols if layout.depth > 0 else 0)
-        self.layout, self.sentences, self.threads, self.bias = layout, sentences, threads, _NOTHING
-        self.squares, self.pairs = (
-            sentences.squares,
-            getattr(layout, "pairs", np.empty(0, np.uint32)),
-        )
+        self.layout = layout
+        self.sentences = sentences
+        self.threads = threads
+        self.bias = _NOTHING
+        self.squares = sentences.squares
+        self.pairs = getattr(layout, "pairs", np.empty(0, np.uint32))
         if isinstance(layout, SparseLayout) and len(layout.pairs) != self.squares[-1]:
             raise ValueError("the layout was made for other sentences")
         self.logs, self.shift = _scale_rules(layout, log_weights, sentences.lengths)
@@ -112,7 +114,8 @@ class _Query:
 
     def run(self, work: _Work, ring: Lanes, chosen: np.ndarray | None = None) -> Floats | float:
         "The sum of `work` over the `chosen` sentences; by default, those that share vectors."
-        layout, s = self.layout, self.sentences
+        layout = self.layout
+        s = self.sentences
         if chosen is not None and not chosen.any():
             return 0.0
         chunks = (
@@ -144,7 +147,9 @@ class _Query:
 def _sum(query: _Query, rules: int = 0, marginals: Floats = _NOTHING) -> tuple[Floats, Floats]:
     "Each sentence's log total, and `rules` counts."
     lengths = query.sentences.lengths
-    log_z, floor, long = np.empty(len(lengths)), _floor(lengths), lengths > _MAX_SHARED
+    log_z = np.empty(len(lengths))
+    floor = _floor(lengths)
+    long = lengths > _MAX_SHARED
 
     def work(ring: Lanes, job: Job, scratch: Scratch, blocks: Ints) -> Floats:
         counts = np.zeros(rules)
@@ -215,7 +220,8 @@ def best_trees(
 ) -> tuple[Floats, Ints]:
     "Each best tree's log weight, and each token's head: from 1, 0 for the root, -1 with no tree."
     query = _Query(layout, log_weights, sentences, bias, threads)
-    best, heads = np.empty(len(sentences)), np.full(len(sentences.tokens), -1, np.int32)
+    best = np.empty(len(sentences))
+    heads = np.full(len(sentences.tokens), -1, np.int32)
 
     def work(ring: Lanes, job: Job, scratch: Scratch, blocks: Ints) -> float:
         best_blocks(ring, job, scratch, blocks, best, heads)

@@ -18,8 +18,10 @@ from .sentences import Floats, Ints
 from .split_head import backtrack, chart_cells, charts, factor_cells, inside, outside
 
 # %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #2c80f493
-LEFT, RIGHT = 0, 1
-STOP, GO = 0, 1
+LEFT = 0
+RIGHT = 1
+STOP = 0
+GO = 1
 
 
 class Layout(NamedTuple):
@@ -45,7 +47,9 @@ class SparseLayout:
     depth = 1
 
     def __init__(self, symbols: int, choices: int, pairs: NDArray[np.uint32]):
-        self.symbols, self.size, self.pairs = symbols, 9 * symbols + choices, pairs
+        self.symbols = symbols
+        self.size = 9 * symbols + choices
+        self.pairs = pairs
         if pairs.max(initial=0) >= self.size:
             raise ValueError("an arc names a rule that is not there")
 
@@ -83,7 +87,8 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(ring: Lanes, n: int, depth: int) -> Scratch:
-    factors, cells = factor_cells(n, depth), 2 * chart_cells(n, depth)
+    factors = factor_cells(n, depth)
+    cells = 2 * chart_cells(n, depth)
     words, rules, arcs = (np.empty(k * ring.width, np.uint32) for k in (n, factors, factors))
     todo = np.empty((n, 3), np.int64)
     return Scratch(workspace(ring, cells), words, rules, arcs, np.empty(ring.width), todo)
@@ -95,14 +100,19 @@ def _name(
 ) -> None:
     "Factor `k` is rule `base + a * (symbol at h) + b * (symbol at d)`."
     for lane in range(width):
-        head, child = words[np.uintp(h * width + lane)], words[np.uintp(d * width + lane)]
+        head = words[np.uintp(h * width + lane)]
+        child = words[np.uintp(d * width + lane)]
         rules[np.uintp(k * width + lane)] = base + a * head + b * child
 
 
 @inlined
 def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> None:
-    rules, words, t, depth = scratch.rules, scratch.words, job.symbols, job.depth
-    choose, listed = t + 4 * t * (depth + 1), n * n if len(job.pairs) else 0
+    rules = scratch.rules
+    words = scratch.words
+    t = job.symbols
+    depth = job.depth
+    choose = t + 4 * t * (depth + 1)
+    listed = n * n if len(job.pairs) else 0
     for lane in range(width):
         s = block[lane] if block[lane] >= 0 else block[0]
         for h in range(n):
@@ -140,7 +150,8 @@ def _name_arcs(arcs: Any, width: int, squares: Ints, block: Ints, n: int, depth:
 @inlined
 def _load(ring: Lanes, job: Job, scratch: Scratch, block: Ints, n: int) -> Any:
     "The charts of one block, with their factors filled in."
-    width, depth = lanes_of(ring), job.depth
+    width = lanes_of(ring)
+    depth = job.depth
     name_rules(job, scratch, block, width, n)
     inner = charts(ring, scratch.work, 0, n, depth)
     factors = inner[0]
@@ -165,27 +176,35 @@ def sum_blocks(
     marginals: Floats,
 ) -> None:
     "Set `log_z` for the sentences in `blocks`; add to `counts` or `marginals` if one is not empty."
-    width, depth, live = lanes_of(ring), job.depth, scratch.live
+    width = lanes_of(ring)
+    depth = job.depth
+    live = scratch.live
     for block in blocks:
         n = job.offsets[block[0] + 1] - job.offsets[block[0]]
         inner = _load(ring, job, scratch, block, n)
         total = inside(inner, n, depth)
         wanted = False
         for lane in range(width):
-            s, live[lane] = block[lane], 0.0
+            s = block[lane]
+            live[lane] = 0.0
             if s >= 0:
                 log_z[s] = log_at(total, lane)
                 if log_z[s] > floor[s]:
-                    live[lane], wanted = 1.0 if len(marginals) else job.weights[s], True
+                    live[lane] = 1.0 if len(marginals) else job.weights[s]
+                    wanted = True
         if not wanted or len(counts) + len(marginals) == 0:
             continue
         outer = charts(ring, scratch.work, chart_cells(n, depth), n, depth)
         outside(inner, outer, total, n, depth)
         if len(marginals):
             _name_arcs(scratch.arcs, width, job.squares, block, n, depth)
-            out, slots, cells = marginals, scratch.arcs, depth * n * n
+            out = marginals
+            slots = scratch.arcs
+            cells = depth * n * n
         else:
-            out, slots, cells = counts, scratch.rules, factor_cells(n, depth)
+            out = counts
+            slots = scratch.rules
+            cells = factor_cells(n, depth)
         for k in range(cells):
             scatter(outer[0][k], out, slots, k, live)
 

@@ -59,7 +59,8 @@ def _next_edge(
     word: int,
     after: tuple[float, int, int],
 ) -> tuple[float, int, int]:
-    best, (limit, last_gap, last_rule) = (-np.inf, -1, -1), after
+    best = (-np.inf, -1, -1)
+    (limit, last_gap, last_rule) = after
     left, right = values[0], values[1]
     for k in range(i, j):  # k == i stands for the rules that have no gap
         end = k if k > i else j
@@ -92,25 +93,37 @@ def _derive(
     more: bool,
 ) -> int:
     "Returns the number of nodes, or 0 if they do not fit. If `more`, notes the next best edges."
-    (nodes, weights), waiting = tree, 1
-    todo[0, 0], todo[0, 1], todo[0, 2] = g.start, 0, len(words)
+    (nodes, weights) = tree
+    waiting = 1
+    todo[0, 0] = g.start
+    todo[0, 1] = 0
+    todo[0, 2] = len(words)
     for t in range(len(nodes)):
         waiting -= 1
-        a, i, j = todo[waiting, 0], todo[waiting, 1], todo[waiting, 2]
+        a = todo[waiting, 0]
+        i = todo[waiting, 1]
+        j = todo[waiting, 2]
         if t >= given:
             weights[t, 0], nodes[t, 1], nodes[t, 0] = _next_edge(
                 g, w, items, values, a, i, j, words[i], (np.inf, 0, 0)
             )
-        r, k, nodes[t, 2], nodes[t, 3] = nodes[t, 0], nodes[t, 1], i, j
+        r = nodes[t, 0]
+        k = nodes[t, 1]
+        nodes[t, 2] = i
+        nodes[t, 3] = j
         if more and t >= given - 1:
             weights[t, 1], nodes[t, 5], nodes[t, 4] = _next_edge(
                 g, w, items, values, a, i, j, words[i], (weights[t, 0], k, r)
             )
         if k > i:
-            todo[waiting, 0], todo[waiting, 1], todo[waiting, 2] = g.right[r], k, j
+            todo[waiting, 0] = g.right[r]
+            todo[waiting, 1] = k
+            todo[waiting, 2] = j
             waiting += 1
         if g.right[r] != WORD:
-            todo[waiting, 0], todo[waiting, 1], todo[waiting, 2] = g.left[r], i, k if k > i else j
+            todo[waiting, 0] = g.left[r]
+            todo[waiting, 1] = i
+            todo[waiting, 2] = k if k > i else j
             waiting += 1
         if waiting == 0:
             return t + 1
@@ -121,8 +134,10 @@ def derivations(
     g: TopDown, w: Floats, items: Items, words: Ints, best: float, more: bool
 ) -> Iterator[tuple[float, Ints]]:
     "Trees by falling log weight, each as rows of (rule, i, j). `w` is in the order of `g`."
-    values, room = np.full((2, len(g.starts) // 2), -np.inf), 8 * len(words)
-    todo, serial = np.empty((len(words) + 1, 3), np.int64), 0
+    values = np.full((2, len(g.starts) // 2), -np.inf)
+    room = 8 * len(words)
+    todo = np.empty((len(words) + 1, 3), np.int64)
+    serial = 0
     heap = [(-best, serial, 0, _Choices(np.empty((0, 6), np.int64), np.empty((0, 2))))]
     while heap:
         cost, _, given, origin = heapq.heappop(heap)

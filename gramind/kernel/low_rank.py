@@ -178,7 +178,8 @@ def _new_block(ring: Lanes, rules: _Rules, words: Floats, bias: Floats) -> Block
 
 # %% ../../nbs/1_preliminaries/kernel/18_low_rank.ipynb #09e027f8
 def _outside(chart: _Chart, weights: Floats) -> Slopes:
-    ring, block = chart.ring, chart.block
+    ring = chart.ring
+    block = chart.block
     with np.errstate(divide="ignore"):
         packed_weights = _packed_row(ring, np.log(weights))
     slopes = Slopes(

@@ -171,7 +171,8 @@ def _share_among_splits(
     ring: Lanes, block: Block, slopes: Slopes, vectors: int, s: int, start: int, width: int
 ) -> None:
     left, right = flat(ring, block.left), flat(ring, block.right)
-    to_left, to_right = flat(ring, slopes.left), flat(ring, slopes.right)
+    to_left = flat(ring, slopes.left)
+    to_right = flat(ring, slopes.right)
     row = _row(block, s, start, width)
     out = row * (block.stride // lanes_of(ring))
     scale = block.scales[row] - block.exponents[row]

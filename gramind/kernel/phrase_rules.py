@@ -15,7 +15,8 @@ import numpy as np
 from .sentences import Floats, Ints
 
 # %% ../../nbs/1_preliminaries/kernel/09_phrase_rules.ipynb #57873734
-UNARY, WORD = -1, -2
+UNARY = -1
+WORD = -2
 
 
 class Rules(NamedTuple):
@@ -50,7 +51,8 @@ class EndlessCycle(ValueError):
 
 def closure(log_unary: Floats, best: bool = False) -> Floats:
     "The log of U*; or, if `best`, of the best chain between each two symbols."
-    plus, chains = np.maximum if best else np.logaddexp, log_unary
+    plus = np.maximum if best else np.logaddexp
+    chains = log_unary
     for k in range(len(chains)):
         if chains[k, k] > -1e-12:
             raise EndlessCycle("a cycle of unary rules has a weight of 1 or more, so it never ends")
@@ -78,7 +80,8 @@ def _knots(rules: Rules) -> list[Ints]:
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
-    above, below = rules.parent[rules.right == UNARY], rules.left[rules.right == UNARY]
+    above = rules.parent[rules.right == UNARY]
+    below = rules.left[rules.right == UNARY]
     graph = coo_matrix((np.ones(len(above)), (above, below)), (rules.symbols,) * 2)
     _, knot = connected_components(graph, connection="strong")
     knots = [np.flatnonzero(knot == k) for k in np.unique(knot[above][knot[above] == knot[below]])]
@@ -100,10 +103,13 @@ class Untied:
     "The grammar without cycles that stands for `rules`: theirs first, then the chains."
 
     def __init__(self, rules: Rules):
-        self.size, self.cycles, symbols = len(rules.parent), [], rules.symbols
+        self.size = len(rules.parent)
+        self.cycles = []
+        symbols = rules.symbols
         parts = [np.array(rules[:3], np.int32)]
         for knot in _knots(rules):
-            own, m = np.isin(rules.parent, knot), len(knot)
+            own = np.isin(rules.parent, knot)
+            m = len(knot)
             inner = np.flatnonzero(own & (rules.right == UNARY) & np.isin(rules.left, knot))
             cells = (
                 np.searchsorted(knot, rules.parent[inner]),
@@ -134,5 +140,6 @@ class Untied:
         end = self.size
         for matrix, (m, inner, cells) in zip(self._matrices(weights), self.cycles, strict=True):
             chains, found = (x[end : end + m * m].reshape(m, m) for x in (weights, counts))
-            counts[inner], end = uses_on_the_way(matrix, chains, found)[cells], end + m * m
+            counts[inner] = uses_on_the_way(matrix, chains, found)[cells]
+            end = end + m * m
         return counts[: self.size]

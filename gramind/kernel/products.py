@@ -27,9 +27,11 @@ def blank(ring: Lanes, *shape: int) -> Floats:
 
 
 def pack(ring: Lanes, logs: Floats) -> Floats:
-    packed, values = blank(ring, *logs.shape), ring.table(logs)
+    packed = blank(ring, *logs.shape)
+    values = ring.table(logs)
     if isinstance(ring, Wide):
-        values, parts = values.reshape(-1, ring.width), packed.reshape(-1, 2, ring.width)
+        values = values.reshape(-1, ring.width)
+        parts = packed.reshape(-1, 2, ring.width)
         parts[:, 1] = np.floor(values)
         parts[:, 0] = np.exp2(values - parts[:, 1])
     else:
@@ -65,7 +67,8 @@ def spread(_: Any, chart: Any, k: Any) -> Any:
     "Number `k` of a chart, in every lane."
 
     def write(context: Any, b: Code, signature: Any, args: Any) -> Code:
-        ring, parts = chart.ring, []
+        ring = chart.ring
+        parts = []
         same = ir.Constant(ir.VectorType(ir.IntType(32), ring.width), None)
         for place in _places(b, ring, *args):
             x = b.insert_element(ring.constant(0.0), b.load(place), ir.IntType(32)(0))

@@ -93,7 +93,8 @@ class Sentences:
         if self.span_weights is not None:
             spans = places_in(self.span_offsets[:-1][chosen], span_count(lengths))
             taken.span_weights = self.span_weights[spans]
-        taken.origin, taken.numbers = self.origin, self.numbers[chosen]
+        taken.origin = self.origin
+        taken.numbers = self.numbers[chosen]
         return taken
 
     def with_span_weights(self, span_weights: Floats | None) -> "Sentences":
@@ -126,7 +127,8 @@ class Sentences:
         "Each sentence of positive weight once, with the total weight of its copies."
         if self.span_weights is not None:  # then sentences of the same tokens may still differ
             return self.take(self.weights > 0)
-        kept, totals = [self.lengths[:0]], [self.weights[:0]]
+        kept = [self.lengths[:0]]
+        totals = [self.weights[:0]]
         for members, rows in self.by_length():
             if self.fences is not None:
                 fences = self.fences[self.offsets[members, None] + np.arange(rows.shape[1])]

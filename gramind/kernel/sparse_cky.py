@@ -54,14 +54,16 @@ class Arena(NamedTuple):
 
 
 def arena_for(ring: Lanes, n: int, symbols: int, items: int) -> Arena:
-    bounds, symbol = np.zeros((n + 1, n + 1, 2), np.int32), np.empty(items, np.int32)
+    bounds = np.zeros((n + 1, n + 1, 2), np.int32)
+    symbol = np.empty(items, np.int32)
     whole, right = np.empty((2, symbols), np.int32)
     return Arena(bounds, symbol, blank(ring, items), blank(ring, items), whole, right)
 
 # %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #bf79c517
 @inlined
 def _mark(arena: Arena, marks: Ints, i: int, j: int) -> tuple[int, int]:
-    first, end = arena.bounds[i, j, 0], arena.bounds[i, j, 1]
+    first = arena.bounds[i, j, 0]
+    end = arena.bounds[i, j, 1]
     for item in range(first, end):
         marks[arena.symbol[np.uintp(item)]] = item
     return first, end
@@ -73,7 +75,9 @@ def _add(arena: Arena, inner: Chart, symbol: int, weight: Any, first: int, end: 
     if item >= first:
         inner[item] += weight
         return end
-    arena.whole[symbol], arena.symbol[end], inner[end] = end, symbol, weight
+    arena.whole[symbol] = end
+    arena.symbol[end] = symbol
+    inner[end] = weight
     return end + 1
 
 # %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #e18069cf
@@ -89,7 +93,8 @@ def _build(
     allowed: bool,
     end: int,
 ) -> int:
-    first, symbols = end, len(g.helper)
+    first = end
+    symbols = len(g.helper)
     if j == i + 1:
         for r in range(g.starts[symbols + word], g.starts[symbols + word + 1]):
             end = _add(arena, inner, g.parent[r], w[r], first, end)
@@ -98,14 +103,16 @@ def _build(
         for b in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1] if high > low else 0):
             left = np.uintp(arena.symbol[b])
             for r in range(g.starts[left], g.starts[np.uintp(left + 1)]):
-                c, parent = arena.right[np.uintp(g.child[np.uintp(r)])], g.parent[np.uintp(r)]
+                c = arena.right[np.uintp(g.child[np.uintp(r)])]
+                parent = g.parent[np.uintp(r)]
                 if low <= c < high and (allowed or g.helper[parent]):
                     end = _add(arena, inner, parent, w[r] * inner[b] * inner[c], first, end)
     for r in range(g.starts[-1], len(g.parent) if end > first else 0):
         child = arena.whole[g.child[r]]
         if child >= first:
             end = _add(arena, inner, g.parent[r], w[r] * inner[child], first, end)
-    arena.bounds[i, j, 0], arena.bounds[i, j, 1] = first, end
+    arena.bounds[i, j, 0] = first
+    arena.bounds[i, j, 1] = end
     return end
 
 
@@ -114,7 +121,8 @@ def _inside(g: Index, w: Chart, arena: Arena, inner: Chart, words: Ints, fences:
     "Fill the chart. Returns the start symbol's item, -1 if there is none, or -2 if out of room."
     for symbol in range(len(g.helper)):
         arena.whole[symbol] = arena.right[symbol] = -1
-    n, end = len(words), 0
+    n = len(words)
+    end = 0
     for width in range(1, n + 1):
         for i in range(n - width + 1):
             if end + len(g.helper) > len(arena.symbol):
@@ -138,7 +146,8 @@ def _undo(
 ) -> None:
     first, end = _mark(arena, arena.whole, i, j)
     for r in range(len(g.parent) - 1, g.starts[-1] - 1, -1):
-        parent, child = arena.whole[g.parent[r]], arena.whole[g.child[r]]
+        parent = arena.whole[g.parent[r]]
+        child = arena.whole[g.child[r]]
         if first <= child < end:
             d_w[r] += outer[parent] * inner[child]
             outer[child] += outer[parent] * w[r]
@@ -171,10 +180,14 @@ def parse_sparse(
     log_z: Floats,
 ) -> int:
     "Set `log_z`, and add the derivatives of `scales @ log_z` to `gradient` unless it is empty."
-    w, d_w, scale = flat(ring, weights), flat(ring, gradient), flat(ring, scales)
-    inner, outer = flat(ring, arena.inner), flat(ring, arena.outer)
+    w = flat(ring, weights)
+    d_w = flat(ring, gradient)
+    scale = flat(ring, scales)
+    inner = flat(ring, arena.inner)
+    outer = flat(ring, arena.outer)
     for s in range(len(log_z)):
-        words, n = tokens[offsets[s] : offsets[s + 1]], offsets[s + 1] - offsets[s]
+        words = tokens[offsets[s] : offsets[s + 1]]
+        n = offsets[s + 1] - offsets[s]
         top = _inside(g, w, arena, inner, words, fences[offsets[s] :])
         if top == -2:
             return s

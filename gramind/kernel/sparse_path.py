@@ -49,7 +49,8 @@ class SparsePath:
     "The plain chart under one set of weights, for sums or for `best` trees."
 
     def __init__(self, shape: SparseShape, log_weights: Floats, best: bool):
-        self.shape, self.ring = shape, Best(1) if best else Wide(1)
+        self.shape = shape
+        self.ring = Best(1) if best else Wide(1)
         self.logs = shape.untied.weights(log_weights, best)
         self.chart_weights = log_weights  # the rules' weights, on the scale of the charts' items
         self.weights = pack(self.ring, self.logs[shape.order])
@@ -58,21 +59,26 @@ class SparsePath:
         return pack(self.ring, np.full(len(self.shape.order) * wanted, -np.inf))
 
     def _parse(self, s: Sentences, gradient: Floats) -> tuple[Floats, Arena]:
-        ring, index, n = self.ring, self.shape.index, int(s.lengths.max())
+        ring = self.ring
+        index = self.shape.index
+        n = int(s.lengths.max())
         with np.errstate(divide="ignore"):
-            scales, fences, log_z = pack(ring, np.log(s.weights)), fences_of(s), np.empty(len(s))
-        symbols, done, most = len(index.helper), 0, MAX_CHART // 36
+            scales = pack(ring, np.log(s.weights))
+            fences = fences_of(s)
+            log_z = np.empty(len(s))
+        symbols = len(index.helper)
+        done = 0
+        most = MAX_CHART // 36
         room = min(symbols * (n * (n + 1) // 2 + 1), max(2**20, 2 * symbols))
         while done < len(s):
-            arena, rest = (
-                arena_for(ring, n, symbols, room),
-                (s.offsets[done:], scales[done * ring.parts :], log_z[done:]),
-            )
+            arena = arena_for(ring, n, symbols, room)
+            rest = (s.offsets[done:], scales[done * ring.parts :], log_z[done:])
             done += parse_sparse(
                 ring, index, self.weights, gradient, arena, s.tokens, fences, *rest
             )
             if done < len(s) and room >= most:
-                log_z[done], done = np.nan, done + 1
+                log_z[done] = np.nan
+                done = done + 1
             room = min(4 * room, most)
         return log_z, arena
 
@@ -88,7 +94,8 @@ class SparsePath:
 
     def charts(self, sentences: Sentences) -> Iterator[tuple[int, float, Items]]:
         "Each sentence's number, log total and items, with their best weights or expected uses."
-        summing, parts = isinstance(self.ring, Wide), self.ring.parts
+        summing = isinstance(self.ring, Wide)
+        parts = self.ring.parts
         gradient = self._zeros(summing)
         for s in range(len(sentences)):
             (log_z,), arena = self._parse(sentences.take([s], [1]), gradient)

@@ -57,7 +57,8 @@ def inside(inner: Any, n: int, depth: int) -> Any:
     arc, stop, go, half, link = inner
     for v in range(depth + 1):
         for h in range(n):
-            half[v, h, h], half[v, h, h + 1] = stop[v, h, 0], stop[v, h, 1]
+            half[v, h, h] = stop[v, h, 0]
+            half[v, h, h + 1] = stop[v, h, 1]
     for width in range(1, n):
         for v in range(depth):
             for i in range(n - width):
@@ -66,12 +67,14 @@ def inside(inner: Any, n: int, depth: int) -> Any:
                 for f in range(i + 1, j + 1):
                     right += half[v + 1, i, f] * half[0, j, f]
                     left += half[v + 1, j, f] * half[0, i, f]
-                link[v, i, j], link[v, j, i] = arc[v, i, j] * right, arc[v, j, i] * left
+                link[v, i, j] = arc[v, i, j] * right
+                link[v, j, i] = arc[v, j, i] * left
                 right = left = zero(half)
                 for k in range(width):
                     right += link[v, i, i + 1 + k] * half[0, i + 1 + k, j + 1]
                     left += link[v, j, j - 1 - k] * half[0, j - 1 - k, i]
-                half[v, i, j + 1], half[v, j, i] = go[v, i, 1] * right, go[v, j, 0] * left
+                half[v, i, j + 1] = go[v, i, 1] * right
+                half[v, j, i] = go[v, j, 0] * left
                 if v == depth - 1:
                     half[depth, i, j + 1] = go[depth, i, 1] * right
                     half[depth, j, i] = go[depth, j, 0] * left
@@ -155,16 +158,20 @@ def outside(inner: Any, outer: Any, total: Any, n: int, depth: int) -> None:
 @inlined
 def _best_step(half: Chart, link: Chart, v: int, h: int, edge: int, lane: int) -> tuple[int, int]:
     "The farthest dependent in the best half from `h` to `edge`, and the gap between the two."
-    best, d = -np.inf, 0
+    best = -np.inf
+    d = 0
     for k in range(min(h + 1, edge), max(h, edge)):
         weight = log_at(link[v, h, k] * half[0, k, edge], lane)
         if weight > best:
-            best, d = weight, k
-    best, gap = -np.inf, 0
+            best = weight
+            d = k
+    best = -np.inf
+    gap = 0
     for f in range(min(h, d) + 1, max(h, d) + 1):
         weight = log_at(half[v + 1, h, f] * half[0, d, f], lane)
         if weight > best:
-            best, gap = weight, f
+            best = weight
+            gap = f
     return d, gap
 
 # %% ../../nbs/1_preliminaries/kernel/05_split_head.ipynb #aaa38a63
@@ -172,19 +179,29 @@ def _best_step(half: Chart, link: Chart, v: int, h: int, edge: int, lane: int) -
 def backtrack(inner: Any, n: int, depth: int, lane: int, todo: Ints, heads: Ints) -> None:
     "After `inside` with `Best`, write one lane's best tree, which must exist, into `heads`."
     arc, _, _, half, link = inner
-    best, root = -np.inf, 0
+    best = -np.inf
+    root = 0
     for h in range(n):
         weight = log_at(arc[0, h, h] * half[0, h, 0] * half[0, h, n], lane)
         if weight > best:
-            best, root = weight, h
-    heads[root], found = 0, 1
-    todo[0, 0], todo[0, 1], todo[0, 2] = root, 0, n
+            best = weight
+            root = h
+    heads[root] = 0
+    found = 1
+    todo[0, 0] = root
+    todo[0, 1] = 0
+    todo[0, 2] = n
     for turn in range(n):
         h = todo[turn, 0]
         for side in range(2):
-            v, edge = 0, todo[turn, 1 + side]
+            v = 0
+            edge = todo[turn, 1 + side]
             while edge != h + side:
                 d, gap = _best_step(half, link, min(v, depth - 1), h, edge, lane)
                 heads[d] = h + 1
-                todo[found, 0], todo[found, 1 + side], todo[found, 2 - side] = d, edge, gap
-                found, v, edge = found + 1, v + 1, gap
+                todo[found, 0] = d
+                todo[found, 1 + side] = edge
+                todo[found, 2 - side] = gap
+                found = found + 1
+                v = v + 1
+                edge = gap

@@ -100,7 +100,9 @@ class Checkpoint:
         resume: bool = False,
         settings: Mapping[str, Any] | None = None,
     ):
-        self.path, self._slot, self._due = path, -1, 0.0
+        self.path = path
+        self._slot = -1
+        self._due = 0.0
         self._header: dict[str, Any] = {
             "kind": "checkpoint",
             "settings": json.loads(json.dumps(settings or {})),
@@ -123,7 +125,8 @@ class Checkpoint:
         if resume:
             cause = "had {name} = {old}, not {new}"
             _require_same(path, header.get("settings"), self._header["settings"], cause)
-            self._header, self._arrays = header, arrays
+            self._header = header
+            self._arrays = arrays
         elif not header.get("finished"):
             raise GramindError(
                 f"{os.fspath(path)} holds an unfinished run; add --resume, or delete it"
@@ -131,7 +134,8 @@ class Checkpoint:
 
     def _restore(self, run: Run, identity: dict[str, Any], iterations: int) -> None:
         try:
-            saved, prefix = self._header["runs"][self._slot], f"{self._slot}/"
+            saved = self._header["runs"][self._slot]
+            prefix = f"{self._slot}/"
             _require_same(self.path, saved["identity"], identity, "differs in its {name}")
             run.history = restored_history(saved["history"])
             _restore_arrays(run, self._arrays, prefix)
@@ -146,7 +150,8 @@ class Checkpoint:
         log.info(f"resuming after iteration {len(run.history)}")
 
     def _save(self, path: PathLike, run: Run, identity: dict[str, Any], finished: bool) -> None:
-        started, prefix = time.monotonic(), f"{self._slot}/"
+        started = time.monotonic()
+        prefix = f"{self._slot}/"
         self._arrays = {k: v for k, v in self._arrays.items() if not k.startswith(prefix)}
         self._arrays |= _arrays_of(run, prefix)
         record = {"identity": identity, "history": asdict(run.history)}
@@ -163,7 +168,8 @@ class Checkpoint:
         if path is None:
             yield lambda: None
             return
-        identity, self._slot = _identity(run, dev, update, tolerance), self._slot + 1
+        identity = _identity(run, dev, update, tolerance)
+        self._slot = self._slot + 1
         if self._slot < len(self._header["runs"]):
             self._restore(run, identity, iterations)
 

@@ -52,7 +52,8 @@ class History:
     def _repr_png_(self) -> bytes:
         from matplotlib.figure import Figure
 
-        figure, image = Figure(figsize=(6, 3), layout="constrained"), io.BytesIO()
+        figure = Figure(figsize=(6, 3), layout="constrained")
+        image = io.BytesIO()
         self.plot(figure.subplots())
         figure.savefig(image, format="png")
         return image.getvalue()

@@ -41,11 +41,13 @@ def _harmonic_shares(n: int) -> Floats:
 def harmonic_start(grammar: DMV, sentences: Sentences) -> Floats:
     "A DMV that prefers near dependents."
     plain = DMV(grammar.layout.symbols)
-    counts, sentences = np.full(plain.rules.size, 0.1), sentences.distinct
+    counts = np.full(plain.rules.size, 0.1)
+    sentences = sentences.distinct
     root, decide, choose = plain.layout.split(counts)
     m = np.zeros((len(root), 2))
     for members, symbols in sentences.by_length():
-        n, weight = symbols.shape[1], sentences.weights[members]
+        n = symbols.shape[1]
+        weight = sentences.weights[members]
         shares = _harmonic_shares(n)
         for i, head in enumerate(symbols.T):
             tally(root, head, weight / n)

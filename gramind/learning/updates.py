@@ -91,7 +91,8 @@ class VB(EM):
     ) -> float:
         from scipy.special import gammaln
 
-        used, prior = counts > 0, self.alpha * rules.sizes
+        used = counts > 0
+        prior = self.alpha * rules.sizes
         entropy = log_total - (counts[used] * log_weights[used]).sum()
         gain = (gammaln(counts[used] + self.alpha) - gammaln(self.alpha)).sum()
         cost = (gammaln(rules.totals(counts) + prior) - gammaln(prior)).sum()

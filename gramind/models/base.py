@@ -106,7 +106,8 @@ class Model(ABC):
 
     def __repr__(self) -> str:
         symbols = f"{len(self.encoder.symbols):,} {TOKENS[self.encoder.tokens]}"
-        title, rules = self._title or self.kind.upper(), count(len(self.probabilities), "rule")
+        title = self._title or self.kind.upper()
+        rules = count(len(self.probabilities), "rule")
         return f"<{title} over {symbols}, {rules}>"
 
 # %% ../../nbs/interface/00_models.ipynb #1448965a

@@ -44,7 +44,8 @@ def _rule_lines(
 ) -> Iterator[str]:
     symbols = [printable(name) for name in names]
     root, decide, choose = grammar.tables(probabilities)
-    width, style = max(4, *map(len, symbols)), "5.2f" if least else "11.6g"
+    width = max(4, *map(len, symbols))
+    style = "5.2f" if least else "11.6g"
     yield f"root: {_likeliest(symbols, root, least)}\n"
     titles = ["first", *(f"#{v + 1}" for v in range(1, grammar.layout.depth)), "more"]
     columns = "  ".join(title.rjust(len(f"{0:{style}}")) for title in titles)
@@ -82,7 +83,8 @@ class DependencyModel(Model):
     def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
-        heads, part = np.full(len(corpus.heads), -1), corpus[fits]
+        heads = np.full(len(corpus.heads), -1)
+        part = corpus[fits]
         if len(part):
             bare = self.grammar.parse(
                 self.encoder.encode(part), self.probabilities, threads=threads
@@ -93,7 +95,8 @@ class DependencyModel(Model):
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)
-        fits, scores = within_limit(corpus, self.encoder), np.full(len(corpus), -np.inf)
+        fits = within_limit(corpus, self.encoder)
+        scores = np.full(len(corpus), -np.inf)
         if fits.any():
             scores[fits] = self.grammar.score(
                 self.encoder.encode(corpus[fits]), self.probabilities, threads=threads

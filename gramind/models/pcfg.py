@@ -43,7 +43,8 @@ Ranked: TypeAlias = list[tuple[float, Tree]]
 
 class _Batch:
     def __init__(self, model: "PCFGModel", source: Source):
-        self.corpus, self.grammar = model.read(source), model.grammar
+        self.corpus = model.read(source)
+        self.grammar = model.grammar
         self.encoder = model.encoder_for(self.corpus)
         self.fits = np.flatnonzero(within_limit(self.corpus, self.encoder))
         self.part = self.corpus[self.fits]
@@ -70,7 +71,8 @@ class _Batch:
             log.warning(f"{self.part.where(s)}: {cause}")
 
     def tree(self, s: int, derivation: Ints) -> Tree:
-        sentence, keep = self.part[s], self.keep[self.part.offsets[s] : self.part.offsets[s + 1]]
+        sentence = self.part[s]
+        keep = self.keep[self.part.offsets[s] : self.part.offsets[s + 1]]
         tags = ["PUNCT" if tag == "_" else tag for tag in sentence.tags]
         return stretched(self.grammar.nodes(derivation), sentence.words, keep.tolist(), tags)
 
@@ -122,10 +124,8 @@ class PCFGModel(Model):
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         batch = _Batch(self, source)
-        found, scores = (
-            self.grammar.parser.log_totals(*batch.question, threads=threads),
-            np.full(len(batch.corpus), -np.inf),
-        )
+        found = self.grammar.parser.log_totals(*batch.question, threads=threads)
+        scores = np.full(len(batch.corpus), -np.inf)
         batch.report(found)
         scores[batch.fits] = np.fmax(found, -np.inf)
         return scores

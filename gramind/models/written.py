@@ -29,10 +29,8 @@ def model_of(written: Written, tokens: str = "word", keep_punctuation: bool = Tr
 
 def from_notation(text: str, file: str) -> PCFGModel:
     "The model of a grammar in NLTK's notation. Warns if it is not consistent."
-    written, found = (
-        read_notation(text, file),
-        re.search(r"^# tokens: (upos|xpos|word)$", text, re.M),
-    )
+    written = read_notation(text, file)
+    found = re.search(r"^# tokens: (upos|xpos|word)$", text, re.M)
     if not written.words or (mass := finite_mass(written.grammar, written.probabilities)) == 0:
         raise GramindError(f"{file}: the grammar makes no sentence, since no derivation ever ends")
     if mass < 1 - 1e-4:

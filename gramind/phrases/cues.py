@@ -23,7 +23,8 @@ _Values: TypeAlias = NDArray[Any]
 def _edge_cues(reading: Reading, habits: Habits) -> Iterator[tuple[str, _Values, _Values]]:
     "Each cue for every word as a span's first, and its mirror image for every word as the last."
     entries = reading.entries
-    previous, following = np.roll(entries, 1), np.roll(entries, -1)
+    previous = np.roll(entries, 1)
+    following = np.roll(entries, -1)
     joins_previous = ~reading.after_pause
     joins_following = np.roll(joins_previous, -1)
     starts_sentence = np.zeros(len(entries), bool)

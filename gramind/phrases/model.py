@@ -125,7 +125,8 @@ def _heads_alone(arcs: Floats) -> Ints:
 
 def _parse_both(text: _Input, threads: int | None) -> tuple[Ints, list[str]]:
     "The head of every token, and each sentence's phrases in brackets."
-    model, corpus = text.model, text.corpus
+    model = text.model
+    corpus = text.corpus
     heads = np.full(len(corpus.heads), -1)[text.seen]
     offsets = offsets_of(text.seen)[corpus.offsets]  # among the tokens that are seen
     brackets = [""] * len(corpus)

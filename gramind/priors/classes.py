@@ -83,11 +83,13 @@ def _sweep(
     "Offer each word in `order` every class, and return the number that moved."
     moved = 0
     for word in order:
-        itself, old = _gather(before, word, classes, left), classes[word]
+        itself = _gather(before, word, classes, left)
+        old = classes[word]
         _gather(after, word, classes, right)
         _shift(table, old, left, right, itself, -1.0)
         sizes[old] -= uses[word]
-        best, most = old, -np.inf
+        best = old
+        most = -np.inf
         for c in range(len(sizes)):
             gain = _rise(table[c, c], left[c] + right[c] + itself) - 2 * _rise(sizes[c], uses[word])
             for other in range(len(left)):
@@ -97,19 +99,23 @@ def _sweep(
                     )
             gain += 1e-6 * (c == old)  # a tie is no reason to move
             if gain > most:
-                best, most = c, gain
+                best = c
+                most = gain
         _shift(table, best, left, right, itself, 1.0)
         sizes[best] += uses[word]
-        classes[word], moved = best, moved + (best != old)
+        classes[word] = best
+        moved = moved + (best != old)
     return moved
 
 # %% ../../nbs/7_priors/07_classes.ipynb #26fc0b60
 def exchange(before: Pairs, after: Pairs, most: int, sweeps: int = 12) -> Ints:
     "A class for each entry, of `most` classes or fewer."
     uses = np.bincount(after.entry, after.times, len(after.starts) - 1).astype(np.float64)[:-1]
-    order, classes = np.argsort(-uses, kind="stable"), np.full(len(uses) + 1, most)
+    order = np.argsort(-uses, kind="stable")
+    classes = np.full(len(uses) + 1, most)
     classes[order] = np.arange(len(uses)).clip(max=most - 1)
-    table, sizes = np.zeros((most + 1, most + 1)), np.bincount(classes[:-1], uses, most)
+    table = np.zeros((most + 1, most + 1))
+    sizes = np.bincount(classes[:-1], uses, most)
     np.add.at(table, (classes[after.entry], classes[after.neighbour]), after.times)
     left, right = np.zeros((2, most + 1))
     for _ in range(sweeps if len(uses) > most else 0):

@@ -65,5 +65,6 @@ closes            6     3     0    -4     2     0    -7     0     0     2     0 
 
 # %% ../../nbs/7_priors/09_cue_weights.ipynb #14b050da
 _HEADER, *_ROWS = map(str.split, _TABLE.splitlines())
-GUESSED, CUES = _HEADER[1:], [row[0] for row in _ROWS]
+GUESSED = _HEADER[1:]
+CUES = [row[0] for row in _ROWS]
 WEIGHTS = np.array([row[1:] for row in _ROWS], np.float64) / 10

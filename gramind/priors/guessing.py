@@ -24,12 +24,15 @@ from .vocabulary import folded, word_counts
 def head_final(words: Column, lengths: Ints) -> float:
     "From 0 to 1, how far the `words` of these sentences look like a head-final language."
     ending = Column.of([folded(word)[-2:] for word in words.names]).ids[words.ids]
-    long, offsets = lengths > 3, offsets_of(lengths)
+    long = lengths > 3
+    offsets = offsets_of(lengths)
     if not long.any():
         return 0.0
     first, last = ending[offsets[:-1][long]], ending[offsets[1:][long] - 1]
-    uses, finals = np.bincount(ending[np.repeat(long, lengths)]), np.bincount(last)
-    commoner, chance = np.log(uses[last] / uses[first]).mean(), len(last) / uses.sum()
+    uses = np.bincount(ending[np.repeat(long, lengths)])
+    finals = np.bincount(last)
+    commoner = np.log(uses[last] / uses[first]).mean()
+    chance = len(last) / uses.sum()
     over = (finals[last] - 1 + 5 * chance) / (uses[last] - 1 + 5)  # each leaves itself out
     told = 1 - np.log(over).mean() / np.log(chance)
     evidence = ramp(len(last), 0, 100) * ramp(len(uses), 50, 100)  # of sentences, and of endings
@@ -38,11 +41,9 @@ def head_final(words: Column, lengths: Ints) -> float:
 # %% ../../nbs/7_priors/08_guessing.ipynb #c2b616d9
 def _token_cues(text: Text, words: Column) -> dict[str, Floats]:
     "For each cue, its sum over the tokens of each entry."
-    counts, n, offsets = (
-        word_counts(words),
-        np.repeat(text.lengths, text.lengths),
-        offsets_of(text.lengths),
-    )
+    counts = word_counts(words)
+    n = np.repeat(text.lengths, text.lengths)
+    offsets = offsets_of(text.lengths)
     place = np.arange(len(n)) - np.repeat(offsets[:-1], text.lengths)
     uses = np.array([counts[folded(word)] for word in words.names])
     cues: dict[str, Callable[[], Any]] = {
@@ -118,7 +119,8 @@ def _odds(share: Floats, overall: Floats) -> Floats:
 
 def fixed_cues(text: Text, words: Column, size: int) -> tuple[Evidence, Floats]:
     "The evidence of a text with `size` entries, and the cues that do not depend on any guess."
-    sides, uses = neighbours(text, size), np.bincount(text.ids, minlength=size).astype(np.float64)
+    sides = neighbours(text, size)
+    uses = np.bincount(text.ids, minlength=size).astype(np.float64)
     evidence = Evidence(
         uses, sides, [exchange(*sides, k) for k in CLASSES], head_final(words, text.lengths)
     )

@@ -26,8 +26,10 @@ from .tags import ids_in
 # %% ../../nbs/7_priors/05_guided.ipynb #12aec6ca
 def least_risk(marginals: Sequence[Floats], threads: int | None = None) -> Ints:
     "The heads in the trees that are expected to have the most arcs right."
-    lengths, flat = [len(matrix) for matrix in marginals], Layout(1)
-    blank, bias = Sentences(np.zeros(sum(lengths)), lengths), np.concatenate(marginals, axis=None)
+    lengths = [len(matrix) for matrix in marginals]
+    flat = Layout(1)
+    blank = Sentences(np.zeros(sum(lengths)), lengths)
+    bias = np.concatenate(marginals, axis=None)
     return best_trees(flat, np.zeros(flat.size), blank, bias=bias, threads=threads)[1]
 
 # %% ../../nbs/7_priors/05_guided.ipynb #c8d3d27a
@@ -44,7 +46,8 @@ class _WithBias(DMV):
         threads: int | None = None,
     ) -> tuple[float, Floats]:
         if power < np.inf:
-            scale, bias = power * self.trust, self.bias if power == 1 else power * self.bias
+            scale = power * self.trust
+            bias = self.bias if power == 1 else power * self.bias
             total, counts = expected_counts(
                 self.layout, scale * log_weights, sentences, bias=bias, threads=threads
             )
@@ -126,7 +129,8 @@ def parse_guided(
     piece: int = 2_000_000,
 ) -> Ints:
     "Each token's head in the tree of least risk, found for about `piece` arcs at a time."
-    order, heads = np.argsort(sentences.lengths, kind="stable"), np.empty_like(sentences.tokens)
+    order = np.argsort(sentences.lengths, kind="stable")
+    heads = np.empty_like(sentences.tokens)
     places = Sentences(np.arange(len(heads)), sentences.lengths)
     pieces = offsets_of(sentences.lengths[order] ** 2)[:-1] // piece
     for chosen in np.split(order, np.flatnonzero(np.diff(pieces)) + 1):

@@ -67,7 +67,8 @@ def _check_classes(classes: Ints, uses: Floats, language: Language, size: int) -
 
 # %% ../../nbs/7_priors/10_model.ipynb #2a3c4535
 def _description(model: "GuidedModel", everything: bool) -> Iterator[str]:
-    symbols, names = model.encoder.symbols, []
+    symbols = model.encoder.symbols
+    names = []
     yield from preamble(model)
     yield f"# word order: {model.language}"
     for c in range(model.classes.max() + 1):
@@ -119,7 +120,8 @@ class GuidedModel(DependencyModel):
         "The same sentences, each with its tree of least risk."
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
-        heads, part = np.full(len(corpus.heads), -1), corpus[fits]
+        heads = np.full(len(corpus.heads), -1)
+        part = corpus[fits]
         if len(part):
             bare = parse_guided(self.guided, self.text(part).sentences, self.probabilities, threads)
             full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
@@ -128,7 +130,8 @@ class GuidedModel(DependencyModel):
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)
-        fits, scores = within_limit(corpus, self.encoder), np.full(len(corpus), -np.inf)
+        fits = within_limit(corpus, self.encoder)
+        scores = np.full(len(corpus), -np.inf)
         if fits.any():
             sentences = self.text(corpus[fits]).sentences
             emitted = np.pad(np.log(self.emission), (0, len(TAGS)))[ids_in(sentences.tokens)]

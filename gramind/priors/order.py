@@ -44,7 +44,8 @@ def switches(text: Text, tags: Floats, leaning: Floats) -> dict[str, float]:
         (tags @ members(names))[text.ids]
         for names in ("VERB,AUX", "noun,PRON", "ADJ", "NOUN", "ADP")
     )
-    place, firsts = np.arange(1, len(verb) + 1), offsets_of(text.lengths)[:-1]
+    place = np.arange(1, len(verb) + 1)
+    firsts = offsets_of(text.lengths)[:-1]
     last_verb, last_noun = (np.maximum.reduceat(place * (x > 0.5), firsts) for x in (verb, nominal))
     both = (last_verb > 0) & (last_noun > 0)
     final = ramp((last_verb > last_noun)[both].sum() / (both.sum() + 2), 0.3, 0.8)

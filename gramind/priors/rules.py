@@ -31,7 +31,8 @@ class Rule(NamedTuple):
 _OPPOSITES = {"prepositions": "postpositions", "verb-early": "verb-final"}
 _PLAIN = "before", "after", "adjacent", "distance", "leaning", *SWITCHES, *_OPPOSITES
 _WITH_TAGS = "over", "follows", "precedes", "earlier", "later", "under"
-MAX_WEIGHT, MAX_CONDITIONS = 1000, 8
+MAX_WEIGHT = 1000
+MAX_CONDITIONS = 8
 
 
 def _rule(fields: list[str]) -> Rule:
@@ -88,7 +89,8 @@ class Batch(dict[str, Any]):
     "Sentences of one length. As a dictionary, it finds each condition when first asked for it."
 
     def __init__(self, language: Language, rows: Ints):
-        self.language, (self.ids, self.marked) = language, np.divmod(rows.T.copy(), 2)
+        self.language = language
+        (self.ids, self.marked) = np.divmod(rows.T.copy(), 2)
         place = np.arange(rows.shape[1])
         self.step = step = (place - place[:, None])[..., None]  # from dependent to head
         self.update(before=step > 0, after=step < 0, adjacent=abs(step) == 1)

@@ -82,10 +82,12 @@ def ids_in(tokens: Ints) -> Ints:
 # %% ../../nbs/7_priors/01_tags.ipynb #182c0864
 def text_of(corpus: Corpus, ids: Ints, keep_punctuation: bool) -> Text:
     "The text of `corpus`, given the `ids` of the tokens that the grammar sees."
-    seen, lengths = visible(corpus, keep_punctuation), visible_lengths(corpus, keep_punctuation)
+    seen = visible(corpus, keep_punctuation)
+    lengths = visible_lengths(corpus, keep_punctuation)
     pause = np.array([word in _PAUSES for word in corpus.words.names])[corpus.words.ids]
     marked, opens = (np.diff(np.cumsum(x & ~seen)[seen], prepend=0) > 0 for x in (~seen, pause))
     opens |= np.roll(pause[seen], 1)
     firsts = offsets_of(lengths)[:-1]
-    marked[firsts], opens[firsts] = False, True
+    marked[firsts] = False
+    opens[firsts] = True
     return Text(ids, marked, opens, lengths)

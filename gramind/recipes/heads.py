@@ -20,7 +20,8 @@ from .training import COMMON, Recipe, loop_options, prepare
 def head_relations(corpus: Corpus, settings: Config) -> HeadsModel:
     corpus, encoder = prepare(corpus, settings, None)
     lexicon = Encoder.learn(corpus, tokens="word", keep_punctuation=encoder.keep_punctuation)
-    sentences, words = encoder.encode(corpus), lexicon.encode(corpus)
+    sentences = encoder.encode(corpus)
+    words = lexicon.encode(corpus)
     options = loop_options(settings, digests={"words": digest(words)[:12]})
     relations, history = learn_relations(sentences, words, **options)
     log.info(repr(history))

@@ -71,12 +71,10 @@ class _Spread:
     "`grammar`, with its E-steps over `sentences` done by the workers of `client`."
 
     def __init__(self, grammar: Grammar, sentences: Sentences, client: Any):
-        self.grammar, self.sentences, self.client, self.rules = (
-            grammar,
-            sentences,
-            client,
-            grammar.rules,
-        )
+        self.grammar = grammar
+        self.sentences = sentences
+        self.client = client
+        self.rules = grammar.rules
         self.size = int(np.clip(len(sentences) / 8, 1, 250_000)) + 1  # of a shard
         self.held: dict[int, Any] = {}
 
@@ -157,7 +155,8 @@ class _Spread:
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #1ccae775
 class _SpreadPart:
     def __init__(self, spread: _Spread, sentences: Sentences):
-        self.spread, self.sentences = spread, sentences
+        self.spread = spread
+        self.sentences = sentences
         self.rules = np.sort(part_of(spread.grammar, sentences).rules)
 
     def expect(

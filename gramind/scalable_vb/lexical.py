@@ -24,10 +24,8 @@ def _best_counts(
 ) -> tuple[float, Floats]:
     "The best trees' counts are the expected counts once every other arc is forbidden."
     best, heads = best_trees(layout, log_weights, s, threads=threads)
-    n, position = (
-        s.lengths.repeat(s.lengths),
-        np.arange(len(heads)) - s.offsets[:-1].repeat(s.lengths),
-    )
+    n = s.lengths.repeat(s.lengths)
+    position = np.arange(len(heads)) - s.offsets[:-1].repeat(s.lengths)
     bias = np.full(s.squares[-1], -np.inf)
     bias[np.cumsum(n) - n + np.where(heads > 0, heads - 1, position)] = 0
     return float((best * s.weights).sum()), expected_counts(
@@ -41,16 +39,16 @@ class LexicalPart:
     rules: Ints
 
     def __init__(self, grammar: "LexicalDMV", found: Pairs, within: "LexicalPart | None" = None):
-        t, words, self.layout, self.sentences = (
-            grammar.symbols,
-            found.words,
-            found.layout,
-            found.sentences,
-        )
+        t = grammar.symbols
+        words = found.words
+        self.layout = found.layout
+        self.sentences = found.sentences
         if within:
-            choices, new = within.rules[found.keys], np.empty(0, np.int64)
+            choices = within.rules[found.keys]
+            new = np.empty(0, np.int64)
         else:
-            order, places = np.argsort(found.keys), np.empty(len(found.keys), np.int64)
+            order = np.argsort(found.keys)
+            places = np.empty(len(found.keys), np.int64)
             places[order] = np.searchsorted(grammar.keys, found.keys[order])
             new = np.flatnonzero(grammar.keys[places] != found.keys)
             places[new] = np.searchsorted(grammar.keys, found.keys[new] | ANY_OTHER)
@@ -58,10 +56,8 @@ class LexicalPart:
         self.rules = np.concatenate(
             [words, (t + 8 * words[:, None] + np.arange(8)).ravel(), choices]
         )
-        self._new, self._sharers = (
-            9 * len(words) + new,
-            t + 1 - grammar.rules.sizes[1 + 4 * t + (found.keys[new] >> 32)],
-        )
+        self._new = 9 * len(words) + new
+        self._sharers = t + 1 - grammar.rules.sizes[1 + 4 * t + (found.keys[new] >> 32)]
 
     def shared(self, log_weights: Floats) -> Floats:
         "The weights, with each reserved rule's divided among the words that it stands for."
@@ -88,7 +84,8 @@ class LexicalDMV:
     valence = (2, 1)
 
     def __init__(self, words: int, keys: Ints):
-        self.symbols, self.keys = (t := words + 1), keys
+        self.symbols = (t := words + 1)
+        self.keys = keys
         ends = np.flatnonzero(keys & ANY_OTHER == ANY_OTHER)
         in_range = ((keys & ANY_OTHER < words) | (keys & ANY_OTHER == ANY_OTHER)).all()
         closed = np.array_equal(keys[ends] >> 32, np.arange(2 * t)) and ends[-1] == len(keys) - 1
@@ -162,12 +159,15 @@ def with_new_pairs(
     grammar: LexicalDMV, counts: Floats, words: int, sentences: Sentences
 ) -> tuple[LexicalDMV, Floats]:
     "The grammar with `words` words and the pairs of `sentences` too, and its `counts`."
-    found, old, t = pairs_in(sentences), grammar.symbols, words + 1
+    found = pairs_in(sentences)
+    old = grammar.symbols
+    t = words + 1
     keys = np.sort(np.concatenate([found.keys, np.arange(2 * old, 2 * t) << 32 | ANY_OTHER]))
     places = np.searchsorted(grammar.keys, keys)
     new = grammar.keys[places.clip(max=len(grammar.keys) - 1)] != keys
     larger = LexicalDMV(words, np.insert(grammar.keys, places[new], keys[new]))
-    larger._parts[sentences], larger._latest = LexicalPart(larger, found), ref(sentences)
+    larger._parts[sentences] = LexicalPart(larger, found)
+    larger._latest = ref(sentences)
     new_roots_and_stops = np.repeat([old, 9 * old], [t - old, 8 * (t - old)])
     gaps = np.concatenate([new_roots_and_stops, 9 * old + places[new]])
     return larger, np.insert(counts, gaps, 0)
@@ -185,7 +185,9 @@ def lexical_dmv(words: int, sentences: Sentences) -> LexicalDMV:
 # %% ../../nbs/5_scalable_vb/02_lexical.ipynb #3b7c1e7d
 def harmonic_counts(grammar: LexicalDMV, sentences: Sentences) -> Floats:
     part = grammar.part(sentences)
-    s, t, counts = part.sentences, part.layout.symbols, np.zeros(part.layout.size)
+    s = part.sentences
+    t = part.layout.symbols
+    counts = np.zeros(part.layout.size)
     for members, rows in s.by_length():
         distance = np.abs(np.subtract.outer(*[np.arange(rows.shape[1])] * 2)).ravel()
         shares = 1 + (distance > 0) / distance.clip(min=1)
@@ -200,7 +202,8 @@ def sample_words(
     grammar: LexicalDMV, probabilities: Floats, *, seed: int = 0
 ) -> Iterator[tuple[list[int], list[int]]]:
     "An endless stream of sentences, each as its words and its heads."
-    t, rng = grammar.symbols, np.random.default_rng(seed)
+    t = grammar.symbols
+    rng = np.random.default_rng(seed)
     starts, sizes = (
         x[1 + 4 * t :].reshape(t, 2) for x in (grammar.rules.starts, grammar.rules.sizes)
     )

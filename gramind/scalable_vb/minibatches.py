@@ -140,7 +140,8 @@ def _minibatches(run: Run, step: Step, size: int) -> Iterator[tuple[Sentences, P
 
 # %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #33ce66d0
 def _events(sentences: Sentences) -> Floats:
-    m, n = sentences.weights.sum(), (sentences.weights * sentences.lengths).sum()
+    m = sentences.weights.sum()
+    n = (sentences.weights * sentences.lengths).sum()
     return np.array([m, 3 * n - m, n - m, n])
 
 
@@ -167,9 +168,12 @@ class Stochastic(Incremental):
         check_real("tau", self.tau, 0)
 
     def advance(self, run: Run, step: Step) -> float:
-        table, whole, log_total = run.grammar.rules, _events(run.sentences), 0.0
+        table = run.grammar.rules
+        whole = _events(run.sentences)
+        log_total = 0.0
         run.notes.setdefault("scaled", np.zeros(table.size))
-        (counts, totals), (i, scale) = self.tallies(run), run.notes.get("steps", (0, 1.0))
+        (counts, totals) = self.tallies(run)
+        (i, scale) = run.notes.get("steps", (0, 1.0))
         for batch, part in _minibatches(run, step, self.size):
             weights = (
                 self.local_weights(table, part.rules, counts, totals, scale)
@@ -177,10 +181,14 @@ class Stochastic(Incremental):
                 else run.log_weights[part.rules]
             )
             found, uses = part.expect(weights, run.power, run.threads)
-            i, log_total, seen = i + 1, log_total + found, _events(batch)
+            i = i + 1
+            log_total = log_total + found
+            seen = _events(batch)
             eta = (self.tau + i) ** -self.kappa
             if (scale := scale * (1 - eta)) < 1e-100:
-                counts[:], totals[:], scale = counts * scale, totals * scale, 1.0
+                counts[:] = counts * scale
+                totals[:] = totals * scale
+                scale = 1.0
             ratios = eta / scale * whole / np.where(seen > 0, seen, 1)
             add_counts(
                 table, counts, totals, part.rules, uses * ratios[_kinds(run.grammar, part.rules)]

@@ -24,12 +24,11 @@ from .pairs import ANY_OTHER
 
 # %% ../../nbs/5_scalable_vb/06_model.ipynb #bd6a6739
 def _rule_lines(model: "LexicalModel", everything: bool) -> Iterator[str]:
-    names, p, table = (
-        [*map(printable, model.encoder.symbols), "<unknown>"],
-        model.probabilities,
-        model.grammar.rules,
-    )
-    t, few = len(names), None if everything else 6
+    names = [*map(printable, model.encoder.symbols), "<unknown>"]
+    p = model.probabilities
+    table = model.grammar.rules
+    t = len(names)
+    few = None if everything else 6
 
     def likeliest(first: int, words: Ints) -> str:
         order = np.argsort(-p[first : first + len(words)], kind="stable")[:few]
@@ -52,7 +51,8 @@ def _rule_lines(model: "LexicalModel", everything: bool) -> Iterator[str]:
 class LexicalModel(DependencyModel):
     "A lexical DMV. Its probabilities are the mean of a Dirichlet posterior."
 
-    kind, _title = "lexical dmv", "lexical DMV"
+    kind = "lexical dmv"
+    _title = "lexical DMV"
     _saves_probabilities = False
     probabilities: Floats = field(init=False)
     keys: Ints

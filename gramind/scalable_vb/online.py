@@ -41,22 +41,33 @@ def _is_quick(run: Run, step: Step) -> bool:
 def _quickly(
     update: Incremental, run: Run, s: Sentences, mode: int, stored: np.ndarray, places: Ints
 ) -> float:
-    grammar, table, (counts, totals) = run.grammar, run.grammar.rules, update.tallies(run)
+    grammar = run.grammar
+    table = run.grammar.rules
+    (counts, totals) = update.tallies(run)
     layout: AnyLayout
     if isinstance(grammar, LexicalDMV):
         part = grammar.part(s)
-        layout, rules, s, pairs = part.layout, part.rules, part.sentences, part.layout.pairs
+        layout = part.layout
+        rules = part.rules
+        s = part.sentences
+        pairs = part.layout.pairs
     else:
         assert isinstance(grammar, DMV)
-        layout, rules, pairs = grammar.layout, np.arange(table.size), np.empty(0, np.uint32)
+        layout = grammar.layout
+        rules = np.arange(table.size)
+        pairs = np.empty(0, np.uint32)
     check_sentences(s, layout.symbols)
     if totals.shape != table.sizes.shape:
         raise GramindError("the stored counts are not those of this grammar")
     t = Tallies(
         counts[rules], table.groups[rules], totals, table.sizes, float(update.alpha), stored, places
     )
-    n, order, done, log_total = int(s.lengths.max()), np.arange(len(s)), 0, 0.0
-    given, loops = run.log_weights[rules[: None if mode == GIVEN else 0]], {}
+    n = int(s.lengths.max())
+    order = np.arange(len(s))
+    done = 0
+    log_total = 0.0
+    given = run.log_weights[rules[: None if mode == GIVEN else 0]]
+    loops = {}
     while done < len(s):
         for ring, end in (Lanes(1), len(s)), (Wide(1), None):
             if done < len(s):
@@ -82,7 +93,8 @@ def _quickly(
                     not end,
                     np.empty(n * n + 8 * n),
                 )
-                done, log_total = done + more, log_total + found
+                done = done + more
+                log_total = log_total + found
         if not more:
             return -np.inf
     counts[rules] = t.counts
@@ -103,11 +115,9 @@ class Streaming(Incremental):
         check_whole("rounds", self.rounds, 1)
 
     def _minibatch(self, run: Run, step: Step, batch: Sentences, opening: bool) -> float:
-        table, part, (counts, totals) = (
-            run.grammar.rules,
-            part_for(run, step, batch),
-            self.tallies(run),
-        )
+        table = run.grammar.rules
+        part = part_for(run, step, batch)
+        (counts, totals) = self.tallies(run)
         uses = np.zeros(len(part.rules))
         for k in range(self.rounds if opening else 1):
             given = opening and k == 0
@@ -122,7 +132,8 @@ class Streaming(Incremental):
         return log_total
 
     def advance(self, run: Run, step: Step) -> float:
-        first, log_total = 0 if len(run.history) else self.first, 0.0
+        first = 0 if len(run.history) else self.first
+        log_total = 0.0
         if first:
             log_total = self._minibatch(run, step, step.sentences.take(slice(first)), opening=True)
         rest = step.sentences.take(slice(first, None)) if first else step.sentences
@@ -145,9 +156,12 @@ class Collapsed(Incremental):
     "Collapsed VB. Use it with `in_passes`."
 
     def _slowly(self, run: Run, step: Step, s: Sentences, given: bool) -> float:
-        table, (counts, totals), log_total = run.grammar.rules, self.tallies(run), 0.0
+        table = run.grammar.rules
+        (counts, totals) = self.tallies(run)
+        log_total = 0.0
         for k, number in enumerate(s.numbers):
-            part, record = part_for(run, step, s.take([k])), run.notes["records"][number]
+            part = part_for(run, step, s.take([k]))
+            record = run.notes["records"][number]
             add_counts(table, counts, totals, part.rules, -record[part.rules].astype(np.float64))
             groups = table.groups[part.rules]
             mean = (counts[part.rules].clip(min=0) + self.alpha) / (

@@ -33,9 +33,12 @@ def _number_pairs(
     tokens: Ints, local: Ints, offsets: Ints, first: int, table: Ints, keys: Ints, pairs: Any
 ) -> int:
     "Fill `keys`, and each sentence's matrix in `pairs`. Returns the number of keys, or -1."
-    mask, found, k = np.uint64(len(table) - 1), 0, 0
+    mask = np.uint64(len(table) - 1)
+    found = 0
+    k = 0
     for s in range(len(offsets) - 1):
-        words, touched = range(offsets[s], offsets[s + 1]), 0
+        words = range(offsets[s], offsets[s + 1])
+        touched = 0
         if found + len(words) ** 2 >= len(keys):
             return -1
         for h in words:
@@ -48,13 +51,12 @@ def _number_pairs(
                 while d != h and table[slot, 1] and table[slot, 0] != key:
                     slot = (slot + np.uint64(1)) & mask
                 if d != h and not table[slot, 1]:
-                    table[slot, 0], table[slot, 1], keys[found], found = (
-                        key,
-                        first + found,
-                        key,
-                        found + 1,
-                    )
-                pairs[k], k = table[slot, 1] if d != h else local[h], k + 1
+                    table[slot, 0] = key
+                    table[slot, 1] = first + found
+                    keys[found] = key
+                    found = found + 1
+                pairs[k] = table[slot, 1] if d != h else local[h]
+                k = k + 1
     return found
 
 # %% ../../nbs/5_scalable_vb/01_pairs.ipynb #465db149
@@ -75,10 +77,12 @@ def _own_words(s: Sentences) -> tuple[Ints, Sentences]:
 
 def pairs_in(sentences: Sentences) -> Pairs:
     words, own = _own_words(sentences)
-    pairs, found = np.empty(own.squares[-1], np.uint32), -1
+    pairs = np.empty(own.squares[-1], np.uint32)
+    found = -1
     bits = max(11, int(40 * len(pairs) ** 0.69).bit_length())  # pairs grow slower than the text
     while found < 0:
-        table, keys = np.zeros((2**bits, 2), np.int64), np.empty(2**bits * 3 // 4, np.int64)
+        table = np.zeros((2**bits, 2), np.int64)
+        keys = np.empty(2**bits * 3 // 4, np.int64)
         found = _number_pairs(
             sentences.tokens, own.tokens, own.offsets, 9 * len(words), table, keys, pairs
         )
@@ -97,7 +101,8 @@ def _renumber(
     used: Ints,
     pairs: Any,
 ) -> int:
-    found, k = 0, 0
+    found = 0
+    k = 0
     for s in range(len(starts)):
         n = offsets[s + 1] - offsets[s]
         for h in range(n):
@@ -105,7 +110,8 @@ def _renumber(
                 rule = old[np.uintp(starts[s] + h * n + d)]
                 new = (marks[rule] == 0) & (d != h)  # no branch, which would often be guessed wrong
                 marks[rule] += new * (first + found)
-                pairs[np.uintp(k + h * n + d)], used[np.uintp(found)] = marks[rule], rule
+                pairs[np.uintp(k + h * n + d)] = marks[rule]
+                used[np.uintp(found)] = rule
                 found += new
             pairs[k + h * n + h] = local[offsets[s] + h]
         k += n * n
@@ -115,10 +121,8 @@ def _renumber(
 def pairs_among(whole: SparseLayout, starts: Ints, sentences: Sentences) -> Pairs:
     "Like `pairs_in`, for sentences whose matrices begin at `starts` in a larger layout, whose rules are the keys."
     words, own = _own_words(sentences)
-    pairs, used = (
-        np.empty(own.squares[-1], np.uint32),
-        np.empty(min(own.squares[-1], whole.size) + 1, np.int64),
-    )
+    pairs = np.empty(own.squares[-1], np.uint32)
+    used = np.empty(min(own.squares[-1], whole.size) + 1, np.int64)
     found = _renumber(
         whole.pairs,
         starts,

@@ -23,8 +23,11 @@ def _exp_digamma(x: float) -> tuple[float, float]:
     "(m, s), where exp(digamma(x)) = m * exp(-s)."
     s = 0.0
     if x < 6:
-        a, b, c = x * (x + 5), (x + 1) * (x + 4), (x + 2) * (x + 3)
-        s, x = (2 * x + 5) * (a * b + b * c + a * c) / (a * b * c), x + 6
+        a = x * (x + 5)
+        b = (x + 1) * (x + 4)
+        c = (x + 2) * (x + 3)
+        s = (2 * x + 5) * (a * b + b * c + a * c) / (a * b * c)
+        x = x + 6
     x -= 0.5
     r = 1 / x
     return x + r * (1 / 24 + r * r * (-37 / 5760 + r * r * 10313 / 2903040)), s
@@ -44,7 +47,9 @@ def log_weights_of(
     "VB's log weights for `rules`, whose counts are `scale * counts`."
     for k in range(len(rules)):  # fetched first, so that memory works on many at once
         out[k] = counts[rules[k]]
-    last, b, below = -1, 1.0, 0.0
+    last = -1
+    b = 1.0
+    below = 0.0
     for k in range(len(rules)):
         if groups[k] != last:
             last = groups[k]
@@ -82,7 +87,8 @@ def _apply(t: Tallies, rules: Any, record: Any, n: int, sign: float) -> None:
     for h in range(n):
         _add(t, rules[h * n + h], weight * record[h * n + h])
         for side in range(2):
-            k, taken = n * n + 2 * h + side, 0.0
+            k = n * n + 2 * h + side
+            taken = 0.0
             for d in range(h + 1 if side else 0, n if side else h):
                 _add(t, rules[h * n + d], weight * record[h * n + d])
                 taken += record[h * n + d]
@@ -108,13 +114,12 @@ GIVEN, MEAN, DIGAMMA, HARMONIC = range(4)  # where the weights come from
 def _weigh(t: Tallies, rules: Any, n: int, mode: int, wide: bool, table: Floats) -> None:
     for k in range(factor_cells(n, 1)):
         group = np.uintp(t.groups[rules[k]])
-        a, b, s = (
-            max(0.0, t.counts[rules[k]]) + t.alpha,
-            max(0.0, t.totals[group]) + t.alpha * t.sizes[group],
-            0.0,
-        )
+        a = max(0.0, t.counts[rules[k]]) + t.alpha
+        b = max(0.0, t.totals[group]) + t.alpha * t.sizes[group]
+        s = 0.0
         if mode != MEAN:
-            (a, above), (b, below) = _exp_digamma(a), _exp_digamma(b)
+            (a, above) = _exp_digamma(a)
+            (b, below) = _exp_digamma(b)
             s = below - above
         table[k] = (
             (math.log(a / b) + s) / math.log(2) if wide else a / b * (math.exp(s) if s else 1.0)
@@ -133,10 +138,13 @@ def one_by_one(
     uses: Floats,
 ) -> tuple[int, float]:
     "Learn from the sentences in `order`. Returns how many were done, and their log total."
-    log_total, rules, scratch.live[0] = 0.0, scratch.rules, 1.0
+    log_total = 0.0
+    rules = scratch.rules
+    scratch.live[0] = 1.0
     for done in range(len(order)):
         s = order[done]
-        n, record = job.offsets[s + 1] - job.offsets[s], t.stored[t.places[s] :]
+        n = job.offsets[s + 1] - job.offsets[s]
+        record = t.stored[t.places[s] :]
         name_rules(job, scratch, order[done:], 1, n)
         if mode == MEAN:
             _apply(t, rules, record, n, -1.0)
@@ -147,13 +155,13 @@ def one_by_one(
             _weigh(t, rules, n, mode, wide, uses)
         if mode == HARMONIC:
             _harmonic(t, rules, n, -job.weights[s])
-        inner, outer = (
-            charts(ring, scratch.work, 0, n, 1),
-            charts(ring, scratch.work, chart_cells(n, 1), n, 1),
-        )
+        inner = charts(ring, scratch.work, 0, n, 1)
+        outer = charts(ring, scratch.work, chart_cells(n, 1), n, 1)
         for k in range(factor_cells(n, 1)):
-            scratch.arcs[k], uses[k] = k, job.table[rules[k]] if mode == GIVEN else uses[k]
-            inner[0][k], uses[k] = gather(inner[0], uses, scratch.arcs, k), 0.0
+            scratch.arcs[k] = k
+            uses[k] = job.table[rules[k]] if mode == GIVEN else uses[k]
+            inner[0][k] = gather(inner[0], uses, scratch.arcs, k)
+            uses[k] = 0.0
         total = inside(inner, n, 1)
         if not log_at(total, 0) > (-np.inf if wide else math.log(1e-280) + n * math.log(6.75)):
             return done, log_total
@@ -162,9 +170,7 @@ def one_by_one(
             factor = k if k < n * n else k + 4 * n
             scatter(outer[0][factor], uses, scratch.arcs, factor, scratch.live)
             record[k] = uses[factor]
-        record[n * n + 2 * n], log_total = (
-            job.weights[s],
-            log_total + job.weights[s] * log_at(total, 0),
-        )
+        record[n * n + 2 * n] = job.weights[s]
+        log_total = log_total + job.weights[s] * log_at(total, 0)
         _apply(t, rules, record, n, 1.0)
     return len(order), log_total
