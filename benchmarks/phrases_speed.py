@@ -70,7 +70,7 @@ def row(size: int, batches: list[Ints]) -> list[object]:
     log_weights = np.log(random_start(rules_of(shape)), dtype=np.float32)
     sentences = Sentences.of([words for tokens in batches for words in tokens])
     square = np.ones((SIDE, SIDE), np.float32)
-    jobs: dict[str, Callable[[], Floats]] = {
+    jobs: dict[str, Callable[[], np.ndarray]] = {
         "ours": lambda: expected_counts(shape, log_weights, sentences, fast=True, threads=1)[1],
         "torch": lambda: torch_counts(shape, log_weights, batches),
         "product": lambda: square @ square,

@@ -26,7 +26,7 @@ if __name__ == "__main__":
     corpus = gm.read("en_ewt:train")
     encoder = gm.Encoder.learn(corpus)
     t = len(encoder.symbols)
-    (short, long) = (encoder.encode(up_to(corpus, n)) for n in (10, 40))
+    short, long = (encoder.encode(up_to(corpus, n)) for n in (10, 40))
     rows = [
         ["DMV, ≤10 words", *costs(gm.DMV(t), short)],
         ["DMV, ≤40 words", *costs(gm.DMV(t), long)],

@@ -22,7 +22,7 @@ from typer.core import TyperCommand
 from .data.errors import GramindError, count, log, printable
 from .recipes.config import GROUPS, OPTIONS
 
-# %% ../nbs/interface/19_cli.ipynb #6f6ed4c4
+# %% ../nbs/interface/19_cli.ipynb #341285d6
 app = typer.Typer(
     help="Learn grammars from sentences alone, and parse with them.",
     no_args_is_help=True,
@@ -50,14 +50,14 @@ _Encoding = Annotated[
 ]
 _Threads = Annotated[int | None, Option(metavar="N", min=1, help="One for each core by default.")]
 
-
+# %% ../nbs/interface/19_cli.ipynb #5fe8e5d2
 def _emit(lines: Iterable[str]) -> None:
     if sys.stdout.isatty():  # a terminal would obey the control characters in a token
         lines = (re.sub("[^\t\n]+", lambda found: printable(found[0]), line) for line in lines)
     sys.stdout.writelines(f"{line}\n" for line in lines)
     sys.stdout.flush()
 
-
+# %% ../nbs/interface/19_cli.ipynb #583facd3
 def _version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
@@ -153,7 +153,7 @@ def _train(
     induce(Stream(inputs, format, encoding), recipe=recipe, **options).save(output)
     log.info(f"saved {output}")
 
-# %% ../nbs/interface/19_cli.ipynb #1ab8b817
+# %% ../nbs/interface/19_cli.ipynb #15909d3c
 @app.command("parse")
 def _parse(
     model: _Model,
@@ -199,7 +199,10 @@ def _parse(
         failed = ranked.count([])
     else:
         raise GramindError(f"{model}: --best needs a PCFG of listed rules, as pcfg and bcl learn")
-    _emit(lines) if output is None else write_lines(lines, output)
+    if output is None:
+        _emit(lines)
+    else:
+        write_lines(lines, output)
     if failed:
         raise GramindError(f"{count(failed, 'sentence')} of {len(corpus):,} got no tree")
 
@@ -246,7 +249,7 @@ def _show(
 
     _emit([load(model).describe(everything=everything)])
 
-# %% ../nbs/interface/19_cli.ipynb #e9abb63f
+# %% ../nbs/interface/19_cli.ipynb #5aa288f9
 @app.command("eval")
 def _eval(
     gold: Annotated[str, Argument(metavar="GOLD", help="The treebank.")],
@@ -271,7 +274,7 @@ def _eval(
     scores = evaluate(*corpora, max_length=max_length, brackets=brackets)
     _emit([json.dumps(scores.to_dict(), indent=2) if as_json else repr(scores)])
 
-
+# %% ../nbs/interface/19_cli.ipynb #004bcb14
 @app.command("demo")
 def _demo(
     dataset: Annotated[
@@ -293,25 +296,17 @@ def _demo(
     function_heads = name in ("wsj_sample", "da_cdt", "en_pud", "fr_gsd")
     trees = induce(train, heads="function" if function_heads else None).parse(test)
     example = trees[int(abs(trees.lengths - 7).argmin())]
-    _emit([f"Learned from {name}:{first} without its trees, and scored on {name}:{last}."])
-    _emit(
-        ["The learner was guided by linguistic knowledge whose weights were chosen on dev trees."]
-    )
+    lines = [
+        f"Learned from {name}:{first} without its trees, and scored on {name}:{last}.",
+        "The learner was guided by linguistic knowledge whose weights were chosen on dev trees.",
+    ]
     if name == "synthetic":
-        _emit(
-            [
-                "This corpus is synthetic, so its scores say nothing about real text; try: gramind demo en_ewt"
-            ]
+        lines.append(
+            "This corpus is synthetic, so its scores say nothing about real text; "
+            "try: gramind demo en_ewt"
         )
-    _emit(
-        [
-            "",
-            f"An induced tree for: {printable(str(example))}",
-            *outline(example),
-            "",
-            repr(evaluate(test, trees)),
-        ]
-    )
+    lines += ["", f"An induced tree for: {printable(str(example))}", *outline(example)]
+    _emit([*lines, "", repr(evaluate(test, trees))])
 
 # %% ../nbs/interface/19_cli.ipynb #2b61849a
 class _Plain(logging.Formatter):

@@ -84,7 +84,7 @@ def test_compiled_attaching_agrees_with_the_formula(seed, side):
     choices = [6, 7], [1, 2, 3], [4, 5], [6, 7]
     rows = [[int(rng.choice(c)) for c in choices][rng.integers(2) :][::step] for _ in range(40)]
     space = workspace(rows, 2)
-    (old, new) = ([xs, [4, 5]][::step] for xs in ([1, 2], [3]))
+    old, new = ([xs, [4, 5]][::step] for xs in ([1, 2], [3]))
     space.extend(0, *old)
     found = best_attachment(space, 3, Search(delta=0, context_width=2).criteria)
     expected = attaching_gain(uses_in(rows, *old, 2), uses_in(rows, *new, 2), side, 1.0)

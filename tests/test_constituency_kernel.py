@@ -148,7 +148,7 @@ def test_the_split_head_pcfg_is_the_dmv(seed):
     dmv = gm.DMV(3)
     sentences = gm.Sentences.of([rng.integers(3, size=n) for n in rng.integers(1, 9, 3)])
     log_theta = np.log(gm.random_start(dmv.rules, seed=seed))
-    (pcfg, origin) = split_head_pcfg(dmv)
+    pcfg, origin = split_head_pcfg(dmv)
     total, counts = pcfg.expect(halved(sentences), np.where(origin >= 0, log_theta[origin], 0))
     expected = dmv.expect(sentences, log_theta)
     assert np.isclose(total, expected[0]) and np.allclose(

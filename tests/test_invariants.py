@@ -136,7 +136,7 @@ def test_gold_trees_do_not_leak_in(trained, corpus, tmp_path):
 
 
 def test_a_saved_model_behaves_as_it_did(trained, tmp_path):
-    (_, model) = trained
+    _, model = trained
     test = gm.read("synthetic:dev")[:40]
     first = saved(model, tmp_path / "first")
     again = gm.load(tmp_path / "first")

@@ -76,7 +76,7 @@ def _valid(tally: Tally, uses: Ints, picked: Ints, r: int, side: int, by: Criter
             valid = agrees(tally, uses, picked[:r], side, len(picked), by)
     return valid
 
-# %% ../../nbs/2_bcl/09_attaching.ipynb #3a6bcbe6
+# %% ../../nbs/2_bcl/09_attaching.ipynb #83627f66
 @compiled
 def _best(
     corpus: Reduced, g: Groups, groups: int, found: Ints, tally: Tally, by: Criteria, room: Ints
@@ -92,11 +92,9 @@ def _best(
                 offers = 0
                 for place in found:
                     offers |= g.members[1 - side, corpus.text[place + 1 - 2 * side], group // BITS]
-            r = (
-                _new_uses(corpus, g, found, group, side, picked)
-                if offers >> group % BITS & 1
-                else 0
-            )
+            r = 0
+            if offers >> group % BITS & 1:
+                r = _new_uses(corpus, g, found, group, side, picked)
             if by.alpha * (4 * r - 2) <= top:  # the likelihood can only lose
                 continue
             s = r

@@ -133,7 +133,7 @@ def _climb(c: Climber, seeds: Ints, order: Ints, by: Criteria, best: Ints) -> fl
         top = max(top, gain)
     return top
 
-# %% ../../nbs/2_bcl/07_climbing.ipynb #328a0072
+# %% ../../nbs/2_bcl/07_climbing.ipynb #a83b5a56
 class Bicluster(NamedTuple):
     rows: list[int]
     columns: list[int]
@@ -148,12 +148,13 @@ def best_bicluster(
     pairs = len(text) - 2 * int(counts[0]) + 1
     present = counts.nonzero()[0][1:]
     order = present[(counts[present] * (rng.random(len(present)) - 2)).argsort()]
-    for number in (climbs, 5 * climbs) if pairs else ():
+    if not pairs:
+        return None
+    for number in climbs, 5 * climbs:
         chosen, met, best = np.zeros((3, 2, len(counts)), np.int64)
         seeds = table.places[0, (rng.random(number) * pairs).astype(np.int64)]
-        gain = _climb(
-            Climber(table, tally, chosen, met, np.zeros(1, np.int64)), seeds, order, by, best
-        )
+        climber = Climber(table, tally, chosen, met, np.zeros(1, np.int64))
+        gain = _climb(climber, seeds, order, by, best)
         if gain > 1e-6:
             return Bicluster(best[0].nonzero()[0].tolist(), best[1].nonzero()[0].tolist(), gain)
     return None

@@ -53,7 +53,7 @@ def _phrases(rng: random.Random) -> dict[str, list[str]]:
         rules[kinds[kind][0]].append(kinds[kind][1])
     return rules
 
-# %% ../../nbs/2_bcl/02_languages.ipynb #3ffe8956
+# %% ../../nbs/2_bcl/02_languages.ipynb #c05746cb
 def invented(seed: int) -> str:
     "A small recursive grammar with a word order of its own, in NLTK's notation."
     rng = random.Random(seed)
@@ -69,9 +69,8 @@ def invented(seed: int) -> str:
         for k, side in enumerate(sides):  # keep the sentences short
             lengthening = {name} if name == "S" else {name, "NP"}
             weights[k] *= 0.6 ** sum(x in lengthening for x in side.split())
-            weights[k] *= (
-                0.4 if name == "NP" and sum("NP" in s for s in sides) > 1 and "NP" in side else 1
-            )
+            if name == "NP" and "NP" in side and sum("NP" in s for s in sides) > 1:
+                weights[k] *= 0.4
         choices = (f"{s} [{w / sum(weights):.4f}]" for s, w in zip(sides, weights, strict=True))
         lines.append(f"{name} -> {' | '.join(choices)}")
     return "\n".join(lines)

@@ -54,7 +54,7 @@ class Search:
             float(self.alpha), log_delta, int(CLUES + 2 * self.context_width + FAR * self.far)
         )
 
-# %% ../../nbs/2_bcl/10_learning.ipynb #1555f78b
+# %% ../../nbs/2_bcl/10_learning.ipynb #0898ed7d
 class Step(NamedTuple):
     "Rows and columns for a group: all of them if it is new, and one if a symbol is attached."
 
@@ -77,11 +77,11 @@ def steps(space: Workspace, search: Search, rng: np.random.Generator) -> Iterato
             yield step
             space.extend(step.group, step.rows, step.columns)
 
-    while space.count < MAX_GROUPS and (
-        best := best_bicluster(
-            space.corpus.text, space.updated_table(), space.tally, by, search.climbs, rng
-        )
-    ):
+    while space.count < MAX_GROUPS:
+        table = space.updated_table()
+        best = best_bicluster(space.corpus.text, table, space.tally, by, search.climbs, rng)
+        if not best:
+            break
         yield Step(space.count, *best)
         space.extend(space.count, best.rows, best.columns)
         yield from attach(space.corpus.base + space.count - 1)

@@ -28,7 +28,7 @@ def log_posterior(grammar: AndOr, alpha: float) -> float:
     joins = len(grammar.ands) + sum(len(symbols) - 1 for symbols in grammar.leftovers)
     return _worth(start, alpha) + others - 4 * alpha * joins
 
-# %% ../../nbs/2_bcl/11_merging.ipynb #05775adb
+# %% ../../nbs/2_bcl/11_merging.ipynb #7fa7cf26
 def _pooled(choices: Iterable[tuple[int, float]]) -> Weights:
     weights: Weights = {}
     for x, n in choices:
@@ -43,9 +43,9 @@ def _joined(grammar: AndOr, keep: int, drop: int) -> AndOr:
     twin = {}
     ors[keep] = _pooled(chain(ors[keep].items(), ors.pop(drop).items()))
     for x, (a, b) in grammar.ands.items():
-        if (
-            older := first.setdefault((keep if a == drop else a, keep if b == drop else b), x)
-        ) != x:
+        children = keep if a == drop else a, keep if b == drop else b
+        older = first.setdefault(children, x)
+        if older != x:
             twin[x] = older
     ands = {x: pair for pair, x in first.items()}
     if not twin:

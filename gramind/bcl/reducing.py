@@ -58,7 +58,7 @@ def _group_of(members: Ints, x: int, y: int, groups: int) -> int:
             group = group + 1
     return groups
 
-# %% ../../nbs/2_bcl/08_reducing.ipynb #50f30333
+# %% ../../nbs/2_bcl/08_reducing.ipynb #eb78a7b7
 @compiled
 def _reduce(corpus: Reduced, g: Groups, groups: int, grown: int) -> int:
     "Reduce in place the sentences that the group `grown` applies to. Returns the text's length."
@@ -76,11 +76,12 @@ def _reduce(corpus: Reduced, g: Groups, groups: int, grown: int) -> int:
         while text[high - 1] == 0:
             first = groups
             at = 0
-            for k in range(low, high - 2 if affected else low):
-                group = _group_of(g.members, text[k], text[k + 1], groups)
-                if group < first:
-                    first = group
-                    at = k
+            if affected:
+                for k in range(low, high - 2):
+                    group = _group_of(g.members, text[k], text[k + 1], groups)
+                    if group < first:
+                        first = group
+                        at = k
             if first == groups:
                 low = high
                 affected = False
@@ -88,7 +89,9 @@ def _reduce(corpus: Reduced, g: Groups, groups: int, grown: int) -> int:
             g.uses[done, X] = text[at]
             g.uses[done, Y] = text[at + 1]
             describe(corpus.words, starts[at], starts[at + 2], corpus.width, g.uses[done])
-            g.makers[done], g.earlier[done], g.latest[first] = first, g.latest[first], done
+            g.makers[done] = first
+            g.earlier[done] = g.latest[first]
+            g.latest[first] = done
             text[at] = corpus.base + first
             high = high - 1
             done = done + 1

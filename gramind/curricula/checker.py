@@ -106,7 +106,7 @@ class Report(Table):
             )
         return f"Incremental construction; the greatest L1 setback is {self.setback:.3f}", rows
 
-# %% ../../nbs/4_curricula/06_checker.ipynb #eb5acaa0
+# %% ../../nbs/4_curricula/06_checker.ipynb #f8271013
 def _stages(n: int) -> list[str]:
     if not n:
         raise GramindError("there must be at least one stage to check")
@@ -115,7 +115,8 @@ def _stages(n: int) -> list[str]:
 
 def check_grammars(grammar: DMV | PCFG, thetas: Sequence[Floats], symbols: Sequence[str]) -> Report:
     "Check a sequence of probabilities for `grammar`, whose words or tags are `symbols`."
-    if len(symbols) != (n := grammar.layout.symbols if isinstance(grammar, DMV) else grammar.words):
+    n = grammar.layout.symbols if isinstance(grammar, DMV) else grammar.words
+    if len(symbols) != n:
         raise GramindError(f"the grammar has {count(n, 'symbol')}, not {len(symbols):,}")
     skeleton = Skeleton(grammar)
     stages = _stages(len(thetas))

@@ -124,7 +124,7 @@ def sampled_sums(skeleton: Skeleton, theta: Floats, values: Floats, n: int, seed
             group = skeleton.below(rule[alive])
     return sums
 
-# %% ../../nbs/4_curricula/05_distances.ipynb #b34deb17
+# %% ../../nbs/4_curricula/05_distances.ipynb #2bbc5edc
 class Distance(NamedTuple):
     value: float
     error: float  # one standard error; 0 if the value is exact
@@ -141,7 +141,8 @@ def total_variation(
     shared = p * q > 0
     if (p <= q + 1e-15)[shared].all() or (q <= p + 1e-15)[shared].all():
         return Distance(mass - finite_mass(skeleton.pcfg, np.minimum(p, q)), 0.0)
-    if (overlap := _listed_overlap(skeleton, p, q)) is not None:
+    overlap = _listed_overlap(skeleton, p, q)
+    if overlap is not None:
         return Distance(float(mass - overlap), 0.0)
     ratios = log_of(q) - log_of(np.where(shared, p, 1))
     logs = sampled_sums(skeleton, p, np.where(shared, ratios, np.nan), draws, seed)

@@ -21,12 +21,13 @@ def rule_uses(grammar: DMV, sentences: Sentences, heads: Ints) -> Ints:
         uses[s] = grammar.from_kernel(tree_counts(grammar.layout, one, tree))
     return uses
 
-# %% ../../nbs/4_curricula/04_ideal.ipynb #f31082de
+# %% ../../nbs/4_curricula/04_ideal.ipynb #6b1b55fc
 def ideal_order(uses: Ints, *, seed: int = 0) -> Ints:
     rng = np.random.default_rng(seed)
     order = np.full(len(uses), -1)
     missing: Bools = uses[:, uses.any(axis=0)] > 0
-    while len(waiting := np.flatnonzero(order < 0)):
+    while (order < 0).any():
+        waiting = np.flatnonzero(order < 0)
         needs = missing[waiting].sum(axis=1)
         nearest = waiting[needs == needs.min()]
         rivals: dict[bytes, list[int]] = {}  # sentences that lack the very same rules

@@ -100,8 +100,9 @@ def unfinished(run: Run) -> bool:
     "Whether `run` ended before the last stage of its curriculum."
     return "stage weights" in run.notes
 
-# %% ../../nbs/4_curricula/03_stages.ipynb #fd0027d1
-CAP, ANCHOR = 3, 1000.0  # chosen on dev sets, in the experiments
+# %% ../../nbs/4_curricula/03_stages.ipynb #8d128f7c
+CAP = 3  # both were chosen on dev sets, in the experiments
+ANCHOR = 1000.0
 
 
 def curriculum(
@@ -120,7 +121,8 @@ def curriculum(
     with weights of 0 and 1 unless `soft`. Each stage but the last takes at most `cap` iterations,
     and adds `anchor` pseudo-counts of the first grammar, and `smoothing` of the hidden sentences.
     """
-    check_whole("stages", 1 if stages is None else stages, 1)
+    if stages is not None:
+        check_whole("stages", stages, 1)
     check_whole("cap", cap, 1)
     check_real("anchor", anchor, 1e-9, 1e9)
     check_real("smoothing", smoothing, 0, 1e9)
@@ -133,11 +135,10 @@ def curriculum(
     source = HARDNESS[by] if isinstance(by, str) else by
 
     def schedule(run: Run) -> Iterator[Step]:
-        plan = (
-            _by_hardness(run, source, stages, soft)
-            if callable(source)
-            else _as_written(run, source)
-        )
+        if callable(source):
+            plan = _by_hardness(run, source, stages, soft)
+        else:
+            plan = _as_written(run, source)
         return _steps(run, plan, cap, anchor, smoothing)
 
     return schedule

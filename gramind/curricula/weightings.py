@@ -46,7 +46,7 @@ def weighting(hardness: Floats, copies: Floats, share: float, *, soft: bool = Fa
     due = np.concatenate([[0], no_harder[:-1]]) < share * (1 - 1e-12)
     return np.where(due, 1.0, soft * (share / no_harder.clip(min=share)) ** 3)[level]
 
-# %% ../../nbs/4_curricula/01_weightings.ipynb #ddd04589
+# %% ../../nbs/4_curricula/01_weightings.ipynb #ebf9a2ff
 def per_sentence(values: ArrayLike, n: int, what: str) -> Floats:
     "`values` as one finite number for each of `n` sentences."
     try:
@@ -58,7 +58,8 @@ def per_sentence(values: ArrayLike, n: int, what: str) -> Floats:
             f"{what} must be one number for each of {count(n, 'sentence')}, "
             f"not an array of shape {numbers.shape}"
         )
-    if len(bad := np.flatnonzero(~np.isfinite(numbers))):
+    bad = np.flatnonzero(~np.isfinite(numbers))
+    if len(bad):
         raise GramindError(f"{what} must be finite; sentence {bad[0] + 1} has {numbers[bad[0]]}")
     return numbers
 
@@ -66,7 +67,8 @@ def per_sentence(values: ArrayLike, n: int, what: str) -> Floats:
 def checked_weights(values: ArrayLike, sentences: Sentences, stage: int) -> Floats:
     what = f"the weights of stage {stage}"
     weights = per_sentence(values, len(sentences), what)
-    if len(bad := np.flatnonzero(weights < 0)):
+    bad = np.flatnonzero(weights < 0)
+    if len(bad):
         raise GramindError(
             f"{what} must not be negative; sentence {bad[0] + 1} has {weights[bad[0]]}"
         )

@@ -59,15 +59,16 @@ def cells(data: bytes, starts: Ints, ends: Ints) -> Column:
     ids[long] = [longer.setdefault(data[a:b], len(names) + len(longer)) for a, b in spans]
     return Column(ids, tuple(map(bytes.decode, [*names, *longer])))
 
-# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #a5a8d49d
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #d069face
 _SPACES = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 
 
 def spaced(text: str, unicode: bool = True) -> tuple[bytes, NDArray[np.uint8], Bools]:
     "The text's bytes, the same as an array, and which of them are not spaces."
-    data = (text if text.isascii() or not unicode else _SPACES.sub(" ", text)).encode(
-        "utf-8", "replace"
-    )
+    spaced = text
+    if unicode and not text.isascii():
+        spaced = _SPACES.sub(" ", text)
+    data = spaced.encode("utf-8", "replace")
     codes = np.frombuffer(data, np.uint8)
     return data, codes, (codes - np.uint8(9) > 4) & (codes - np.uint8(28) > 4)
 

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['read_columns']
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #121f7eca
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #fef74c30
 import re
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .corpus import Column, Corpus, assemble, tag_columns
 from .errors import GramindError, quote
 from .punctuation import Bools, Ints, parents_of, starts_of
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #b021e375
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #15a72e1e
 def _mend(row: str, width: int) -> str | None:
     "A row that has tabs to spare at its ends, or spaces for tabs, as it was meant."
     parts = row.strip().split("\t") if "\t" in row.strip() else row.split()
@@ -26,7 +27,8 @@ def _mend(row: str, width: int) -> str | None:
 
 class _Rows:
     def __init__(self, file: str, first_line: int, text: str, width: int):
-        self.file, self.data = file, text.encode("utf-8", "replace") + b"\n" * 9  # room for `cells`
+        self.file = file
+        self.data = text.encode("utf-8", "replace") + b"\n" * 9  # room for `cells`
         codes = np.frombuffer(self.data, np.uint8)
         self.stops = np.flatnonzero(codes - np.uint8(9) < 2)  # every tab and line end
         last = np.flatnonzero(codes[self.stops] == ord("\n"))
@@ -57,7 +59,7 @@ class _Rows:
             k = int(bad.argmax())
             raise GramindError(f"{self.file}, line {self.lines[k]}: {cause(k)}")
 
-
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #f8805683
 def _rows_of(file: str, first_line: int, text: str, width: int) -> _Rows:
     "The rows of `text`, mended where there is only one way to."
     rows = _Rows(file, first_line, text, width)
@@ -68,13 +70,15 @@ def _rows_of(file: str, first_line: int, text: str, width: int) -> _Rows:
         mended = _mend(lines[k], width) if lines[k].strip() else ""
         if mended is None and lines[k].lstrip().startswith("#"):
             mended = "#" if width < 10 else lines[k].lstrip()
-        if mended is None and (found := lines[k].count("\t") + 1) != width:
+        found = lines[k].count("\t") + 1
+        if mended is None and found != width:
             cause = f"expected {width} columns with tabs between them, found {found}"
             raise GramindError(f"{file}, line {first_line + k}: {cause}: {quote(lines[k])}")
-        lines[k] = lines[k] if mended is None else mended
+        if mended is not None:
+            lines[k] = mended
     return _Rows(file, first_line, "\n".join(lines), width)
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #eb84650f
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #284f084e
 _UNKNOWN = -1
 _NO_WORD = -2
 _INVALID = -3
@@ -83,13 +87,11 @@ _INVALID = -3
 def _number(cell: str) -> int:
     if re.fullmatch("[0-9]{1,9}", cell):
         return int(cell)
-    return (
-        _UNKNOWN
-        if cell == "_"
-        else _NO_WORD
-        if re.fullmatch("[0-9]+[-.][0-9]+", cell)
-        else _INVALID
-    )
+    if cell == "_":
+        return _UNKNOWN
+    if re.fullmatch("[0-9]+[-.][0-9]+", cell):
+        return _NO_WORD
+    return _INVALID
 
 
 def _numbers(column: Column) -> Ints:
@@ -114,17 +116,17 @@ def _find_words(rows: _Rows) -> Bools:
     rows.refuse(~np.isin(rows.block, rows.block[is_word]), lambda k: "this sentence has no words")
     return is_word
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #ad3d6f93
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #8d62c9a6
 def _read_heads(rows: _Rows, column: Column, offsets: Ints) -> Ints:
     heads = _numbers(column)
     sizes = np.diff(offsets)
     size = np.repeat(sizes, sizes)
-    rows.refuse(
-        (heads < _UNKNOWN) | (heads > size),
-        lambda k: (
-            f"the head must be a number from 0 to {size[k]}, or _, not {quote(column.names[column.ids[k]])}"
-        ),
-    )
+
+    def out_of_range(k: int) -> str:
+        cell = quote(column.names[column.ids[k]])
+        return f"the head must be a number from 0 to {size[k]}, or _, not {cell}"
+
+    rows.refuse((heads < _UNKNOWN) | (heads > size), out_of_range)
     above = parents_of(heads, offsets)
     for _ in range(int(sizes.max(initial=0)).bit_length()):
         above = np.where(above >= 0, above[above], -1)
@@ -134,11 +136,11 @@ def _read_heads(rows: _Rows, column: Column, offsets: Ints) -> Ints:
     )
     return heads
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #0d200f16
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #921c544c
 def _keep_rows(rows: _Rows, blocks: Ints) -> list[str]:
-    cuts = (
-        [0, *rows.starts[rows.blanks[blocks[:-1]]].tolist(), len(rows.data)] if len(blocks) else []
-    )
+    cuts = []
+    if len(blocks):
+        cuts = [0, *rows.starts[rows.blanks[blocks[:-1]]].tolist(), len(rows.data)]
     kept = [rows.data[a:b].strip(b"\n").decode() for a, b in pairwise(cuts)]
     if kept:  # comments after the last sentence go above it, where CoNLL-U allows them
         body, _, notes = kept[-1].rpartition("\n\n")
@@ -147,22 +149,27 @@ def _keep_rows(rows: _Rows, blocks: Ints) -> list[str]:
             kept[s] = re.sub("\n+", "\n", kept[s])
     return kept
 
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #39dca1eb
+def _tags_in(column: Column) -> Column:
+    return Column.of([name or "_" for name in column.names])[column.ids]
 
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #47a2981b
 def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus:
     "Read CoNLL-U or CoNLL-X (`width` 10), or rows of word and tag (2), and head (3)."
     rows = _rows_of(file, line, text, width)
-    is_word = _find_words(rows) if width == 10 else np.ones(len(rows.lines), bool)
-    words, *tags = (rows.column(k)[is_word] for k in ((1, 3, 4) if width == 10 else (0, 1)))
-    heads = (
-        rows.column(6 if width == 10 else 2)[is_word]
-        if width > 2
-        else Column.filled("_", len(is_word))
-    )
+    if width == 10:
+        is_word = _find_words(rows)
+        words, upos, xpos, heads = (rows.column(k)[is_word] for k in (1, 3, 4, 6))
+        tags: dict[str, Any] = {"upos": _tags_in(upos), "xpos": _tags_in(xpos)}
+    else:
+        is_word = np.ones(len(rows.lines), bool)
+        words = rows.column(0)
+        tags = tag_columns(_tags_in(rows.column(1)))
+        heads = rows.column(2) if width > 2 else Column.filled("_", len(is_word))
     first = np.flatnonzero(np.diff(rows.block[is_word], prepend=-1))
     offsets = np.append(first, len(words.ids))
     rows.lines = rows.lines[is_word]
     rows.refuse(words.equals(""), lambda k: "the word is empty")
-    tags = [Column.of([name or "_" for name in tag.names])[tag.ids] for tag in tags]
     return assemble(
         file,
         rows.lines[first],
@@ -170,5 +177,5 @@ def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus
         words,
         heads=_read_heads(rows, heads, offsets),
         rows=_keep_rows(rows, rows.block[is_word][first]) if width == 10 else None,
-        **({"upos": tags[0], "xpos": tags[1]} if width == 10 else tag_columns(tags[0])),
+        **tags,
     )

@@ -21,7 +21,7 @@ from .plain import read_prose, read_tagged, read_text
 from .punctuation import is_known_tag
 from .text import pieces
 
-# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #f0228b19
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #33b21ba7
 _CONLL_ROW = re.compile(
     r" *[0-9][-.0-9]*(\t[^\t]*){3}|(.*?\t){5}| *[0-9]+( +\S+){5} +([0-9]+|_)( +\S+){3} *$"
 )
@@ -46,13 +46,16 @@ def _is_prose(text: str) -> bool:
         re.findall(r"(?<!\S)[,.!?](?!\S)", text)
     )
 
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #4819f1d7
+def _has_trees(lines: list[str]) -> bool:
+    if not _most(lines, lambda line: line[0] in "() \t", 0.49):
+        return False
+    closes = _most(lines, lambda line: line.rstrip()[-1] == ")", 0.2)
+    return bool(closes and _TREE.search("\n".join(lines)))
 
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #10f8e33e
 def _shape_of(lines: list[str]) -> str | None:
-    if (
-        _most(lines, lambda x: x[0] in "() \t", 0.49)
-        and _TREE.search("\n".join(lines))
-        and _most(lines, lambda x: x.rstrip()[-1] == ")", 0.2)
-    ):
+    if _has_trees(lines):
         return "brackets"
     if _most(lines, _PENN_ROW.match) or _most(lines, partial(_is_row, width=3)):
         return "columns"
@@ -61,11 +64,9 @@ def _shape_of(lines: list[str]) -> str | None:
     if _most(lines, partial(_is_row, width=2)) and (len(lines) > 2 or "\t" in lines[0]):
         return "pairs"
     tokens = " ".join(lines).split()
-    return (
-        "tagged"
-        if len(tokens) > 1 and _most(tokens, re.compile(r"\S+/[^\s/]{1,12}$").match, 0.7)
-        else None
-    )
+    if len(tokens) > 1 and _most(tokens, re.compile(r"\S+/[^\s/]{1,12}$").match, 0.7):
+        return "tagged"
+    return None
 
 # %% ../../nbs/1_preliminaries/data/11_formats.ipynb #6ddf95c4
 _TREEBANK_NAME = re.compile(r"\.(conll[ux]?|dp|mrg|ptb)(\.gz|\.bz2|\.xz)?$", re.I)
@@ -111,7 +112,7 @@ def format_of(text: str, file: str, plain: str | None = None) -> str:
         return "prose"
     return plain or "text"
 
-# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #09072ce9
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #45c91d50
 _DATA = {  # what a line of each format has, and a title has not
     "conllu": r" *[0-9#]|(.*\t){6}[0-9]+\t",
     "columns": r".*\s([0-9]+|_)\s*$",
@@ -121,9 +122,11 @@ _DATA = {  # what a line of each format has, and a title has not
 
 
 def _without_title(text: str, file: str, format: str) -> str:
+    if format not in _DATA:
+        return text
     lines = text.split("\n", 6)
     filled = [k for k, line in enumerate(lines[:6]) if line.strip()]
-    for k in filled[: min(2, len(filled) - 1)] if format in _DATA else ():
+    for k in filled[: min(2, len(filled) - 1)]:
         if re.match(_DATA[format], lines[k]) or (format == "columns" and _is_row(lines[k], 2)):
             break
         if not lines[k].startswith(("*x*", "#")):
@@ -131,7 +134,7 @@ def _without_title(text: str, file: str, format: str) -> str:
         lines[k] = f"# {' '.join(lines[k].split())}" if format == "conllu" else ""
     return "\n".join(lines)
 
-# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #220186a1
+# %% ../../nbs/1_preliminaries/data/11_formats.ipynb #77cddcc6
 _READERS: dict[str, Callable[..., Corpus]] = {
     "conllu": read_columns,
     "conllx": read_columns,
@@ -157,7 +160,8 @@ def _cut(text: str, format: str) -> int:
         return text.rfind("\n\n") + 1 or len(text)
     start = max(0, len(text) - 50_000)
     if format != "brackets":
-        return found.end() if (found := _ROWS_END.search(text, start)) else 0
+        found = _ROWS_END.search(text, start)
+        return found.end() if found else 0
     depth = text.count("(", 0, start) - text.count(")", 0, start)
     for found in _TREE_START.finditer(text, start):
         depth += text.count("(", start, found.end()) - text.count(")", start, found.end())

@@ -18,7 +18,7 @@ from .errors import GramindError, quote
 from .phrases import TRACE
 from .punctuation import Bools, Ints
 
-# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #d4ec806f
+# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #7c1d7920
 MAX_DEPTH = 10_000
 _COMMENT = re.compile(r"^(\*x\*|# |#$|%%|;;).*", re.M)
 _STRAY = re.compile(rb"([^\s\x1c-\x1f]+)")
@@ -40,16 +40,18 @@ def _find_trees(
             places[np.argmax(depth > MAX_DEPTH)], f"a tree may be at most {MAX_DEPTH:,} levels deep"
         )
     for start, end in zip([0, *ends.tolist()], [*starts.tolist(), len(data)], strict=True):
-        if data[start:end].strip() and (stray := _STRAY.search(data, start, end)):
+        if not data[start:end].strip():
+            continue
+        stray = _STRAY.search(data, start, end)
+        if stray:
             refuse(stray.start(1), f"{quote(stray[1].decode())} is outside any tree")
     return starts, ends
 
-# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #6450c1e4
+# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #c8e37162
 def read_brackets(text: str, file: str, line: int = 1) -> Corpus:
     "Read trees in the bracketing of the Penn Treebank."
-    text = (
-        _COMMENT.sub("", text) if any(f"\n{c}" in text or text[:1] == c for c in "*#%;") else text
-    )
+    if any(f"\n{c}" in text or text.startswith(c) for c in "*#%;"):
+        text = _COMMENT.sub("", text)
     data, codes, solid = spaced(text, unicode=False)
     bracket = codes - np.uint8(ord("(")) < 2
     newlines = np.flatnonzero(codes == ord("\n"))

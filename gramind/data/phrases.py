@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from .errors import printable
 
-# %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #5adb8c62
+# %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #16e8dda2
 Node: TypeAlias = tuple[str, int, int]
 TRACE = "-NONE-"
 NO_PARSE = "NOPARSE"
@@ -41,14 +41,14 @@ def _events(words: Sequence[str], nodes: Sequence[Node]) -> Iterator[Node | str 
 
 
 def _text(words: Sequence[str], nodes: Sequence[Node]) -> str:
-    parts = (
-        ")"
-        if e is None
-        else " " + bracket_safe(e)
-        if isinstance(e, str)
-        else " (" + bracket_safe(e[0])
-        for e in _events(words, nodes)
-    )
+    parts = []
+    for event in _events(words, nodes):
+        if event is None:
+            parts.append(")")
+        elif isinstance(event, str):
+            parts.append(" " + bracket_safe(event))
+        else:
+            parts.append(" (" + bracket_safe(event[0]))
     return "".join(parts)[1:].replace("\\)", "\\ )")  # NLTK would take that for an escape
 
 # %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #85494c6d

@@ -70,12 +70,16 @@ def drop_tokens(heads: Ints, offsets: Ints, keep: Bools) -> Ints:
     renumbered = before[parents] - before[starts_of(offsets)] + 1
     return np.where(parents >= 0, renumbered, np.minimum(heads, 0))[keep]
 
-# %% ../../nbs/1_preliminaries/data/03_punctuation.ipynb #2fae1157
+# %% ../../nbs/1_preliminaries/data/03_punctuation.ipynb #c24d72c1
 def _climb(parents: Ints, start: Ints, gap: Ints) -> tuple[Ints, Ints]:
     "The first word up from each `start` whose head is across the `gap`, and that arc's length."
     word = start.copy()
-    while (rise := (parents[word] >= 0) & ((parents[word] > gap) == (start > gap))).any():
-        word[rise] = parents[word[rise]]
+    while True:
+        heads = parents[word]
+        rise = (heads >= 0) & ((heads > gap) == (start > gap))
+        if not rise.any():
+            break
+        word[rise] = heads[rise]
     return word, np.where(parents[word] >= 0, np.abs(parents[word] - word), len(parents))
 
 
@@ -96,8 +100,7 @@ def restore_tokens(heads: Ints, offsets: Ints, keep: Bools) -> Ints:
     within = (after > short[sentence[marks]]) & (after < short[sentence[marks] + 1])
     marks = marks[within]
     after = after[within]
-    (left, left_arc), (right, right_arc) = (
-        _climb(parents, kept[k], marks) for k in (after - 1, after)
-    )
+    left, left_arc = _climb(parents, kept[after - 1], marks)
+    right, right_arc = _climb(parents, kept[after], marks)
     parents[marks] = np.where(left_arc < right_arc, left, right)
     return np.where(roots[sentence] < 0, -1, np.where(parents >= 0, parents - starts + 1, 0))

@@ -91,7 +91,7 @@ class Stream:
 
 Source: TypeAlias = Corpus | PathLike | Tokens | Sentence | Stream
 
-# %% ../../nbs/1_preliminaries/data/17_reading.ipynb #dd5cdb9b
+# %% ../../nbs/1_preliminaries/data/17_reading.ipynb #6b969faa
 def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
     label = os.fspath(path)
     found = False
@@ -119,7 +119,8 @@ def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
         elif named:
             file.name = f"{label}/{os.path.basename(file.name)}"
         parts = corpora_in(file, how.format, how.encoding, how.plain)
-        if (first := next(parts, None)) is not None:
+        first = next(parts, None)
+        if first is not None:
             found = True
             yield chain([first], parts)
     if not found:

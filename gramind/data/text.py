@@ -46,7 +46,7 @@ def _marked(file: Bytes) -> str:
             return name
     return "UTF-8"
 
-# %% ../../nbs/1_preliminaries/data/06_text.ipynb #f5ddac7d
+# %% ../../nbs/1_preliminaries/data/06_text.ipynb #21cf2197
 class _Decoder:
     def __init__(self, file: Bytes, encoding: str | None):
         self.name = file.name
@@ -66,10 +66,9 @@ class _Decoder:
                 _BINARY, data
             ):
                 raise GramindError(f"{where}: this is not {self.encoding}; {_HINT}") from None
-            word = (
-                re.split(rb"\s", data[:start][-20:])[-1]
-                + re.split(rb"\s", data[start : start + 20])[0]
-            )
+            before = re.split(rb"\s", data[:start][-20:])[-1]
+            after = re.split(rb"\s", data[start : start + 20])[0]
+            word = before + after
             shown = quote(word.decode("cp1252", "replace"))
             log.warning(
                 f"{where}: not UTF-8; assuming cp1252, which gives {shown}; --encoding overrules that"

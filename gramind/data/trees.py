@@ -14,11 +14,12 @@ from html import escape
 from .errors import printable
 from .phrases import Tree, projected, tree_from
 
-# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #6c08e667
+# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #a3257da7
 def _levels(heads: Sequence[int]) -> dict[int, int]:
     "The height of the arc into each word that has a head."
     arcs = sorted((abs(h - 1 - d), min(h - 1, d), d) for d, h in enumerate(heads) if h > 0)
-    above, levels = [0] * len(heads), {}  # the height reached so far over each gap
+    above = [0] * len(heads)  # the height reached so far over each gap
+    levels = {}
     for length, start, d in arcs:
         levels[d] = 1 + max(above[start : start + length], default=0)
         above[start : start + length] = [levels[d]] * length
@@ -90,18 +91,21 @@ class Sentence:
             return self.tree._repr_svg_()
         return _svg(self.words, ["" if tag == "_" else tag for tag in self.tags], self.heads)
 
-# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #f99c1596
+# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #c22a5f44
 def outline(sentence: Sentence) -> list[str]:
     "The lines of a tree drawn in text."
-    lines, todo = [], [(0, "", "")]  # a word, what precedes it, and what precedes its dependents
+    lines = []
+    todo = [(0, "", "")]  # a word, what precedes it, and what precedes its dependents
     while todo:
         head, lead, indent = todo.pop()
         if head:
             lines.append(lead + printable(sentence.words[head - 1]))
         below = [d for d, h in enumerate(sentence.heads, 1) if h == head]
         for d in reversed(below):
-            joint, rail = (
-                ("", "") if not head else ("└─ ", "   ") if d == below[-1] else ("├─ ", "│  ")
-            )
-            todo.append((d, indent + joint, indent + rail))
+            if not head:
+                todo.append((d, indent, indent))
+            elif d == below[-1]:
+                todo.append((d, indent + "└─ ", indent + "   "))
+            else:
+                todo.append((d, indent + "├─ ", indent + "│  "))
     return lines

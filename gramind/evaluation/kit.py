@@ -59,7 +59,7 @@ def text_of(name: str) -> Corpus:
             raise
         return _stand_in(error).train
 
-# %% ../../nbs/appendix/00_experiments_kit.ipynb #d7801a7c
+# %% ../../nbs/appendix/00_experiments_kit.ipynb #63d404c6
 class Grid(Table):
     "A table of results. Floats are shown to `digits` places, and None as a dash."
 
@@ -75,7 +75,9 @@ class Grid(Table):
         def text(cell: object) -> str:
             if isinstance(cell, float):
                 return f"{cell:,.{self.digits}f}"
-            return "–" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
+            if isinstance(cell, int):
+                return f"{cell:,}"
+            return "–" if cell is None else str(cell)
 
         return self.title, [list(map(text, row)) for row in (self.header, *self.rows)]
 

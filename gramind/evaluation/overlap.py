@@ -12,7 +12,7 @@ from ..data.corpus import Corpus
 from ..data.errors import GramindError
 from ..data.punctuation import Bools
 
-# %% ../../nbs/1_preliminaries/evaluation/03_overlap.ipynb #2ea1bb0d
+# %% ../../nbs/1_preliminaries/evaluation/03_overlap.ipynb #bc6762ae
 @runtime_checkable
 class Language(Protocol):
     def sample(self, n: int, *, seed: int) -> Corpus: ...
@@ -33,8 +33,6 @@ def language_overlap(
     "Precision and recall of one PCFG's language against another's, from `n` samples of each."
     if not (isinstance(target, Language) and isinstance(learned, Language)):
         raise GramindError("language_overlap compares two PCFG models")
-    precision, recall = (
-        100 * float(listener.accepts(speaker.sample(n, seed=seed)).mean())
-        for speaker, listener in ((learned, target), (target, learned))
-    )
+    precision = 100 * float(target.accepts(learned.sample(n, seed=seed)).mean())
+    recall = 100 * float(learned.accepts(target.sample(n, seed=seed)).mean())
     return LanguageOverlap(precision, recall, 2 * precision * recall / (precision + recall or 1))

@@ -95,7 +95,7 @@ class Overlap:
 
 
 def _overlap(tallies: Floats) -> Overlap:
-    (right, predicted, true) = tallies.sum(axis=0)
+    right, predicted, true = tallies.sum(axis=0)
     some = tallies[tallies[:, 1:].any(axis=1)]
     each = 2 * some[:, 0] / some[:, 1:].sum(axis=1)
     shares = (

@@ -60,7 +60,7 @@ def bands(gold: Corpus, max_length: int | None) -> list[int]:
         raise GramindError(f"{gold.name} has no sentence {within} to score")
     return [limit for limit in (10, 20) if shortest <= limit < (max_length or np.inf)]
 
-# %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #f8d0afa7
+# %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #3f38d4b2
 class Table:
     "A result that can be shown as a title over rows of cells."
 
@@ -89,11 +89,8 @@ class Table:
             tag = "td" if k else "th"
             html += f'<tr><{tag} style="text-align:left;white-space:pre">{escape(name)}</{tag}>'
             for j, cell in enumerate(cells, 1):
-                shade = (
-                    f";background:rgba(31,119,180,{0.4 * x:.2f})"
-                    if (x := self._shade(k, j))
-                    else ""
-                )
+                strength = self._shade(k, j)
+                shade = f";background:rgba(31,119,180,{0.4 * strength:.2f})" if strength else ""
                 html += f'<{tag} style="text-align:{self.align}{shade}">{escape(cell)}</{tag}>'
             html += "</tr>"
         return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto"><table>{html}</table></div>'

@@ -19,7 +19,7 @@ import numpy as np
 from ..data.errors import GramindError
 from ..data.files import DAMAGE, PathLike, open_file, replacing
 
-# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #823661b1
+# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #ac64edc8
 VERSION = 1
 MAX_BYTES = 2 * 2**30  # of a model, unpacked
 
@@ -32,9 +32,9 @@ def write_archive(
     size = sum(array.nbytes for array in arrays.values())
     if size + len(text) + 1000 * len(arrays) > MAX_BYTES:
         raise GramindError(f"{os.fspath(path)}: a model may take at most {MAX_BYTES >> 30} GB")
-    packing = (
-        zipfile.ZIP_DEFLATED if size < 2**23 else zipfile.ZIP_STORED
-    )  # long floats hardly shrink
+    packing = zipfile.ZIP_DEFLATED
+    if size >= 2**23:  # long floats hardly shrink
+        packing = zipfile.ZIP_STORED
     with replacing(path) as file, zipfile.ZipFile(file, "w", packing) as archive:
         with archive.open("model.json", "w") as member:
             member.write(text.encode())

@@ -153,7 +153,7 @@ def sample_trees(
 ) -> Iterator[tuple[list[int], list[int]]]:
     "An endless stream of sentences, each as its symbols and its heads."
     rng = np.random.default_rng(seed)
-    (root, decide, choose) = grammar.tables(probabilities)
+    root, decide, choose = grammar.tables(probabilities)
     root = root.cumsum()
     choose = choose.cumsum(axis=-1)
 

@@ -40,7 +40,7 @@ class EDMV(DMV):
         self.valence = check_valence(valence)
         self.backoff = backoff
         t = int(symbols)
-        (stops, children) = self.valence
+        stops, children = self.valence
         self.layout = Layout(t, max(stops - 1, children))
         heads = t + bool(backoff)  # the pooled rules are those of one more head
         self.rules = RuleTable(np.repeat([t, 2, t], [1, 2 * stops * t, 2 * children * heads]))
@@ -55,7 +55,7 @@ class EDMV(DMV):
     def _mixed(self, log_weights: Floats) -> tuple[Floats, Floats]:
         "The kernel's log weights, and the share of each arc's weight that is pooled."
         mixed = log_weights[self._own]
-        (own, pooled) = log_of(np.array([1 - self.backoff, self.backoff]))
+        own, pooled = log_of(np.array([1 - self.backoff, self.backoff]))
         from_pool = pooled + log_weights[self._pooled]
         mixed[self._arcs] = arcs = np.logaddexp(own + mixed[self._arcs], from_pool)
         return mixed, np.exp(from_pool - np.where(arcs > -np.inf, arcs, 0))

@@ -45,16 +45,17 @@ def visible_lengths(corpus: Corpus, keep_punctuation: bool) -> Ints:
         (corpus.lengths == 0) | keep_punctuation, np.diff(corpus.offsets), corpus.lengths
     )
 
-# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #83ad45db
+# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #6721dfa0
 RARE = "<rare>"
 
 
 def spelling_class(word: str) -> str:
     if any(map(str.isdigit, word)):
         return "<rare:0>"
-    return (
-        "<rare:A>" if word[0].isupper() else f"<rare:-{word[-1:] if len(word) < 5 else word[-2:]}>"
-    )
+    if word[0].isupper():
+        return "<rare:A>"
+    ending = word[-1:] if len(word) < 5 else word[-2:]
+    return f"<rare:-{ending}>"
 
 # %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #459fe3e7
 @dataclass(frozen=True, kw_only=True)
@@ -127,15 +128,16 @@ class Encoder:
         "One sentence of symbol numbers for each sentence; unless `quiet`, new symbols are noted."
         return _encode(self, corpus, quiet)
 
-# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #b5fb9575
+# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #9ecf44fe
 def _encode(encoder: Encoder, corpus: Corpus, quiet: bool) -> Sentences:
     tagged = _has(corpus, encoder.tokens)
     size = len(encoder.symbols)
     column = encoder.seen(corpus)
     index = {name: k for k, name in enumerate(encoder.symbols)}
     ids = np.array([index.get(name, size) for name in column.names])
-    for k in np.flatnonzero(ids == size) if encoder.pooled else ():
-        ids[k] = index.get(spelling_class(column.names[k]), size)
+    if encoder.pooled:
+        for k in np.flatnonzero(ids == size):
+            ids[k] = index.get(spelling_class(column.names[k]), size)
     ids = ids[column.ids]
     words = ~corpus.punctuation[visible(corpus, encoder.keep_punctuation)]
     new = column[(ids == size) & words]

@@ -18,19 +18,20 @@ from .rules import finished
 from ..kernel.phrase_rules import WORD
 from ..kernel.sentences import MAX_WORDS, Floats
 
-# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #f8b150db
+# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #d5cbe100
 def finite_mass(grammar: PCFG, probabilities: Floats) -> float:
     "The probability that a tree is finite: 1 for a consistent grammar."
     from scipy.sparse import coo_matrix, identity
     from scipy.sparse.linalg import spsolve
 
     rules = grammar.parser.rules
-    m, parent = rules.symbols, rules.parent  # symbol m is "no child", with q = 1
+    m = rules.symbols  # symbol m is "no child", with q = 1
+    parent = rules.parent
     left = np.where(rules.right == WORD, m, rules.left)
     right = np.where(rules.right < 0, m, rules.right)
     theta = np.concatenate([probabilities, np.ones(len(parent) - len(probabilities))])
     ends = np.arange(m + 1) == m
-    q = 1.0 * (np.arange(m + 1) == m)
+    q = ends.astype(np.float64)
     while (new := (theta > 0) & ends[left] & ends[right] & ~ends[parent]).any():
         ends[parent[new]] = True
     theta = theta * (ends[left] & ends[right])

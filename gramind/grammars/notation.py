@@ -18,7 +18,7 @@ from .encoding import RARE
 from .pcfg import MAX_RULES, PCFG
 from ..kernel.sentences import Floats
 
-# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #b44138c4
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #9d266705
 Named: TypeAlias = tuple[str, tuple[str | tuple[str], ...]]
 
 
@@ -37,9 +37,8 @@ def numbered(start: str, weights: Mapping[Named, float]) -> Written:
     words = tuple(sorted(found, key=lambda word: (word == RARE, word)))
     ids: dict[str | tuple[str], int] = {**names, **{(word,): ~k for k, word in enumerate(words)}}  # type: ignore[dict-item]
     rules = sorted(weights, key=lambda rule: names[rule[0]])
-    grammar = PCFG.of(
-        list(names), len(words), [(names[a], tuple(ids[x] for x in side)) for a, side in rules]
-    )
+    productions = [(names[a], tuple(ids[x] for x in side)) for a, side in rules]
+    grammar = PCFG.of(list(names), len(words), productions)
     return Written(
         grammar, words, grammar.rules.normalise(np.array([weights[r] for r in rules], float))
     )
@@ -57,7 +56,7 @@ def named(written: Written) -> dict[Named, float]:
     rules = ((grammar.names[a], tuple(parts[x] for x in side)) for a, side in grammar.productions())
     return dict(zip(rules, probabilities.tolist(), strict=True))
 
-# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #d1d007b3
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #eff0df9b
 _ESCAPE = re.compile(r"_x([0-9A-F]{1,5}|10[0-9A-F]{4})_")
 
 
@@ -66,7 +65,13 @@ def _escape(text: str, unsafe: str) -> str:
 
 
 def _unescape(text: str) -> str:
-    text = _ESCAPE.sub(lambda m: m[0] if 0xD800 <= (c := int(m[1], 16)) < 0xE000 else chr(c), text)
+
+    def character(escape: re.Match[str]) -> str:
+        code = int(escape[1], 16)
+        is_surrogate = 0xD800 <= code < 0xE000
+        return escape[0] if is_surrogate else chr(code)
+
+    text = _ESCAPE.sub(character, text)
     return unicodedata.normalize("NFC", text)
 
 
@@ -91,7 +96,7 @@ def rule_lines(written: Written, least: float = 0.0) -> Iterator[str]:
         number = np.format_float_positional(p[r], 12, fractional=False, trim="0")
         yield f"{parts[grammar.lhs[r]]} -> {' '.join(parts[x] for x in side)} [{number}]"
 
-# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #b512eefa
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #3e88fa4c
 def notation(written: Written, everything: bool) -> list[str]:
     "The lines of a grammar file."
     grammar, _, p = written
@@ -106,14 +111,11 @@ def nltk_grammar(written: Written) -> Any:
         import nltk
     except ImportError:
         raise GramindError("this needs NLTK: pip install nltk") from None
-    rules = [
-        nltk.ProbabilisticProduction(
-            nltk.Nonterminal(a),
-            [nltk.Nonterminal(x) if isinstance(x, str) else x[0] for x in side],
-            prob=p,
-        )
-        for (a, side), p in named(written).items()
-    ]
+    rules = []
+    for (symbol, side), probability in named(written).items():
+        children = [nltk.Nonterminal(x) if isinstance(x, str) else x[0] for x in side]
+        parent = nltk.Nonterminal(symbol)
+        rules.append(nltk.ProbabilisticProduction(parent, children, prob=probability))
     return nltk.PCFG(nltk.Nonterminal(written.grammar.names[0]), rules)
 
 # %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #153d06da

@@ -136,7 +136,7 @@ class PCFG:
         log_weights = self.padded(log_of(smoothed(self.rules, probabilities)))
         return self.parser.log_totals(log_weights, sentences, threads=threads)
 
-# %% ../../nbs/1_preliminaries/grammars/04_pcfg.ipynb #9454f365
+# %% ../../nbs/1_preliminaries/grammars/04_pcfg.ipynb #96b5ed5b
 def dense_pcfg(nonterminals: int, preterminals: int, words: int) -> PCFG:
     "The grammar with every possible rule."
     check_whole("nonterminals", nonterminals, 1)
@@ -144,7 +144,8 @@ def dense_pcfg(nonterminals: int, preterminals: int, words: int) -> PCFG:
     n = int(nonterminals)
     p = int(preterminals)
     s = int(nonterminals + preterminals)
-    if (size := s + n * s * s + p * words) > MAX_RULES:
+    size = s + n * s * s + p * words
+    if size > MAX_RULES:
         raise GramindError(
             f"{n:,} nonterminals, {p:,} preterminals and {words:,} words make {size:,} rules, "
             f"and the limit is {MAX_RULES:,}"

@@ -18,7 +18,7 @@ from ..grammars.pcfg import PCFG
 from ..grammars.rules import log_of
 from ..kernel.sentences import Sentences
 
-# %% ../../nbs/6_heads/08_fringe.ipynb #09eac0b3
+# %% ../../nbs/6_heads/08_fringe.ipynb #5b17aa3b
 class Rule(NamedTuple):
     symbol: str
     fringe: tuple[str, ...]
@@ -26,7 +26,8 @@ class Rule(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Rule":
         "From text such as 'VP → walk on NP'."
-        if len(parts := text.split()) < 3 or parts[1] not in ("→", "->"):
+        parts = text.split()
+        if len(parts) < 3 or parts[1] not in ("→", "->"):
             raise GramindError(f"expected a rule such as 'VP → V NP', not {text!r}")
         return cls(parts[0], tuple(parts[2:]))
 
@@ -70,14 +71,15 @@ def encoding(rule: Rule, grammar: Rules) -> tuple[float, Derivation]:
     barred = {r for r in long_rules(grammar) if len(r.fringe) >= len(rule.fringe)}
     return cheapest(rule, {r: 0 if r in barred else p for r, p in grammar.items()}, leave=0.25)
 
-# %% ../../nbs/6_heads/08_fringe.ipynb #30a75130
+# %% ../../nbs/6_heads/08_fringe.ipynb #4e773a3a
 def bracketed(derivation: Derivation, grammar: Rules) -> str:
     "The tree of a whole sentence, with its long rules opened."
     symbols = {rule.symbol for rule in grammar}
     long = long_rules(grammar)
 
     def tree(steps: Iterator[Rule | None], holes: Iterator[str]) -> str:
-        if (rule := next(steps)) is None:
+        rule = next(steps)
+        if rule is None:
             return next(holes)
         parts = [tree(steps, holes) if x in symbols else x for x in rule.fringe]
         if rule not in long:

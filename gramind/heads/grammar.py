@@ -22,7 +22,7 @@ SHAPES = "{Z} {Y}P", "{Y}P {Z}", "{Z}P {Y}P", "{Y}P {Z}P"
 
 def _written_out(tag: list[int], tables: Sequence[Ints]) -> tuple[PCFG, Ints]:
     "The PCFG, and the two parameters of each of its rules; -1 stands for a factor of 1."
-    (root, word, rule, pair) = tables
+    root, word, rule, pair = tables
     words = range(len(tag))
     t = tag[-1] + 1
     rules: list[Production] = [(0, (1 + z,)) for z in words]

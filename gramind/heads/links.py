@@ -12,7 +12,7 @@ from ..kernel.dependency import best_trees
 from ..kernel.dependency_blocks import Layout
 from ..kernel.sentences import Floats, Ints, Sentences
 
-# %% ../../nbs/6_heads/05_links.ipynb #cce40cc9
+# %% ../../nbs/6_heads/05_links.ipynb #83a18c6a
 class Pairs:
     "Each two tokens of one sentence, `left` before `right`, as places in the flat array."
 
@@ -21,7 +21,8 @@ class Pairs:
         self.size = int((lengths**2).sum())
         n = lengths.repeat(lengths)
         place = np.arange(len(n)) - self.blank.offsets[:-1].repeat(lengths)
-        later, row = n - 1 - place, n.cumsum() - n  # where each token's row of the bias starts
+        later = n - 1 - place
+        row = n.cumsum() - n  # where each token's row of the bias starts
         self.left = np.arange(len(n)).repeat(later)
         self.distance = 1 + np.arange(later.sum()) - (later.cumsum() - later).repeat(later)
         self.right = self.left + self.distance

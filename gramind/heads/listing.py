@@ -27,19 +27,20 @@ def trees(i: int, j: int, tags: int) -> Iterator[_Tree]:
     for k in range(i + 1, j):
         for both in product(trees(i, k, tags), trees(k, j, tags)):
             for side in 0, 1:
-                (z, own, arcs) = both[side]
-                (y, other, more) = both[1 - side]
+                z, own, arcs = both[side]
+                y, other, more = both[1 - side]
                 links = [(z, y), *arcs, *more]
                 yield z, [(z, 1 + (2 + side) * tags + y), *own, *other], links
                 if not arcs:
                     yield z, [(z, 1 + side * tags + y), *other], links
 
-# %% ../../nbs/6_heads/03_tree_counting.ipynb #3290889e
+# %% ../../nbs/6_heads/03_tree_counting.ipynb #3d92524f
 class Listed(HeadGrammar):
     "The same grammar, for sentences that have one word of each part of speech, in order."
 
     def __init__(self, sizes: Sequence[int]):
-        if (t := len(sizes)) > 6:
+        t = len(sizes)
+        if t > 6:
             raise GramindError("there are too many trees to list for more than 6 words")
         super().__init__(sizes)
         self.tag = np.repeat(np.arange(t), sizes)
@@ -66,7 +67,7 @@ class Listed(HeadGrammar):
         if (s.lengths != t).any() or (self.tag[s.tokens].reshape(-1, t) != np.arange(t)).any():
             raise GramindError("a sentence must have one word of each part of speech, in order")
         rows = s.tokens.reshape(-1, t)
-        (_, word, _, pair) = self.split(np.arange(self.rules.size))
+        _, word, _, pair = self.split(np.arange(self.rules.size))
         cells = np.where(np.eye(t), word[rows][:, None], pair[rows[..., None], rows[:, None]])
         cells = cells.reshape(len(s), -1)
         logs = log_weights.clip(min=-1e30)

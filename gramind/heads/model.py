@@ -64,7 +64,7 @@ class Shapes:
                 todo += [(head, way, k), (word, -way, d - 1 - k), (word, way, m - d)]
         return arcs
 
-# %% ../../nbs/6_heads/07_model.ipynb #ab9fd606
+# %% ../../nbs/6_heads/07_model.ipynb #d8109072
 def _log_probabilities(
     relations: Relations, sentences: Sentences, mean: float, threads: int | None
 ) -> Floats:
@@ -79,17 +79,16 @@ def _log_probabilities(
     pairs = Pairs(n)
     log_p = np.log(p)
     x, y = sentences.tokens[pairs.left], sentences.tokens[pairs.right]
-    link = relations.information(keys_of(pairs, sentences.tokens, len(p))) - gamma * np.log(
-        pairs.distance
-    )
-    bias = pairs.bias(
-        link + log_p[x] - as_right[y], link + log_p[y] - as_left[x], log_p[sentences.tokens]
-    )
+    information = relations.information(keys_of(pairs, sentences.tokens, len(p)))
+    link = information - gamma * np.log(pairs.distance)
+    right_is_head = link + log_p[x] - as_right[y]
+    left_is_head = link + log_p[y] - as_left[x]
+    bias = pairs.bias(right_is_head, left_is_head, log_p[sentences.tokens])
     totals = log_totals(*NO_RULES, pairs.blank, bias=bias, threads=threads)
     lengths = (n - 1) * np.log1p(-1 / mean) - np.log(mean)
     return np.asarray(lengths + totals - Shapes(int(n.max()), gamma).trees[n])
 
-# %% ../../nbs/6_heads/07_model.ipynb #2d474896
+# %% ../../nbs/6_heads/07_model.ipynb #c86da2d6
 def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[int], list[int]]]:
     rng = np.random.default_rng(seed)
     p = relations.unigram
@@ -98,13 +97,14 @@ def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[i
     ends = np.divmod(relations.keys, len(p))
 
     def attempt() -> tuple[list[int], list[int]] | None:
-        if (n := int(rng.geometric(1 / mean))) > MAX_WORDS:
+        n = int(rng.geometric(1 / mean))
+        if n > MAX_WORDS:
             return None
         symbols = [0] * n
         heads = [0] * n
         for word, head in shapes.draw(n, rng):
             weights = freed * p
-            (own, other) = ends if head < word else ends[::-1]
+            own, other = ends if head < word else ends[::-1]
             if head >= 0:
                 linked = own == symbols[head]
                 weights[other[linked]] += kept[linked] / p[symbols[head]]
@@ -149,7 +149,7 @@ def _link_lines(relations: Relations, names: tuple[str, ...], most: int | None) 
         ends = ((*names, "?")[end] for end in divmod(relations.keys[k], len(names) + 1))
         yield f"{relations.counts[k]:8,}  {bits[k]:6.2f}  {printable(' – '.join(ends))}"
 
-# %% ../../nbs/6_heads/07_model.ipynb #26c4d6c2
+# %% ../../nbs/6_heads/07_model.ipynb #1e68fcf0
 @dataclass(eq=False, repr=False, kw_only=True)
 class HeadsModel(Model):
     "Undirected links between words or tags, scored by their mutual information."
@@ -191,7 +191,8 @@ class HeadsModel(Model):
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads = np.full(len(corpus.heads), -1)
-        if len(part := corpus[fits]):
+        part = corpus[fits]
+        if len(part):
             bare = self._heads(self.encoder.encode(part), threads)
             seen = visible(part, self.encoder.keep_punctuation)
             heads[np.repeat(fits, np.diff(corpus.offsets))] = restore_tokens(

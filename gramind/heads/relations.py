@@ -53,7 +53,7 @@ class Relations:
     def charges(self, pairs: Pairs, tokens: Ints) -> Floats:
         "What each pair pays for its length and for its common words."
         f = self.commonness[tokens]
-        (_, gamma, kappa) = self.costs
+        _, gamma, kappa = self.costs
         return np.asarray(gamma * np.log(pairs.distance) + kappa * (f[pairs.left] + f[pairs.right]))
 
     def counting(self, keys: Ints) -> "Relations":

@@ -53,7 +53,7 @@ class Board(NamedTuple):
     children: Floats
     parents: Floats
 
-# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #9e4d90f3
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #3208be08
 @compiled
 def fold(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, words: int) -> None:
     "Fill `w.folded`, and `swapped.folded` unless it is empty."
@@ -65,7 +65,9 @@ def fold(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, words: int) -> None:
         clear(folded, some * size)
         lexicon = view(ring, w.lexicon, first * z.wide_p, z.wide_p)
         product(folded, lexicon, view(ring, w.edges, 0, size), some, z.p, size)
-        for x in range(first, first + some if len(swapped.folded) else 0):
+        if len(swapped.folded) == 0:
+            continue
+        for x in range(first, first + some):
             source = flipped(view(ring, w.folded, x * size, z.wide_n))
             copy(view(ring, swapped.folded, x * z.n * (rows - 1), rows - 1), source, z.n, rows - 1)
 
@@ -173,8 +175,8 @@ def _undo_pairs(
     clear(children, len(starts) * size)  # from here on, their derivatives
     product(children, d_parents, view(ring, swapped.pairs, 0, size), len(starts), z.n, size)
     for r, t in enumerate(starts):
-        (left, right) = _halves(ring, z, b, b.inner, t, width)
-        (d_left, d_right) = _halves(ring, z, b, b.outer, t, width)
+        left, right = _halves(ring, z, b, b.inner, t, width)
+        d_left, d_right = _halves(ring, z, b, b.outer, t, width)
         d_children = view(ring, b.children, r * size, wide)
         turned = view(ring, b.children, GROUP * size, wide)
         product(d_right, left, d_children, width - 3, z.n, wide)

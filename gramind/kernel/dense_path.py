@@ -47,7 +47,7 @@ def is_dense(rules: Rules) -> bool:
         and 20 * lexical.sum() >= p * rules.words
     )
 
-# %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #476a9314
+# %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #7f6064ab
 class DenseShape:
     "Where each rule of a dense grammar lies in the tables."
 
@@ -76,7 +76,7 @@ class DenseShape:
         a = rank[parent]
         b = rank[first]
         c = rank[second]
-        _, pairs, edges, lexicon = 0, *self.ends[:3]
+        pairs, edges, lexicon = self.ends[:3]
         self.places = np.select(
             [right == WORD, right == UNARY, leaf[first], leaf[second]],
             [
@@ -224,7 +224,7 @@ def _expected_charts(
         spans = unpack(WIDE, board.inner[0]) + unpack(WIDE, board.outer[0])
         yield k, log_z[0], _items(shape, unpack(REAL, sweep.counts()[2]), spans, 0.0)
 
-# %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #945eb708
+# %% ../../nbs/1_preliminaries/kernel/13_dense_path.ipynb #68150091
 class DensePath:
     "The dense chart under one set of weights, for sums or for `best` trees."
 
@@ -242,7 +242,8 @@ class DensePath:
             floor = np.log(1e-280) + board.length * np.log(4) if ring is REAL else -np.inf
             found = np.logaddexp.reduce(tops, axis=1)
             log_z[members] = np.where(found > floor, found, -np.inf)
-            if len(counts) and (used := (found > floor) & (s.weights[members] > 0)).any():
+            used = (found > floor) & (s.weights[members] > 0)
+            if len(counts) and used.any():
                 log_scales = np.full(len(members), -np.inf)
                 log_scales[used] = np.log(s.weights[members][used]) - found[used]
                 sweep.outside(board, log_scales)
@@ -259,7 +260,8 @@ class DensePath:
         log_z = np.full(len(s), -np.inf)
         counts = np.zeros(self.shape.ends[-1] * count)
         for ring, longest in (REAL, 200), (WIDE, self.longest):
-            if (chosen := (log_z == -np.inf) & (s.lengths <= longest)).any():
+            chosen = (log_z == -np.inf) & (s.lengths <= longest)
+            if chosen.any():
                 log_z[chosen] = self._sum(ring, s.take(chosen), counts)
         log_z[s.lengths > self.longest] = np.nan
         return log_z + self.logs.shifts(s), counts[self.shape.places] if count else 0.0

@@ -84,7 +84,7 @@ def _shared_chunks(layout: AnyLayout, sentences: Sentences) -> list[Ints]:
         plans[key] = _chunks(layout, sentences, sentences.lengths <= _MAX_SHARED, LANES)
     return plans[key]
 
-# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #48596914
+# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #d9ff8e2e
 _Work: TypeAlias = Callable[[Lanes, Job, Scratch, Ints], Floats | float]
 _NOTHING = np.empty(0)
 
@@ -118,9 +118,10 @@ class _Query:
         s = self.sentences
         if chosen is not None and not chosen.any():
             return 0.0
-        chunks = (
-            _shared_chunks(layout, s) if chosen is None else _chunks(layout, s, chosen, ring.width)
-        )
+        if chosen is None:
+            chunks = _shared_chunks(layout, s)
+        else:
+            chunks = _chunks(layout, s, chosen, ring.width)
         tables = ring.table(self.logs), ring.table(self.bias)
         job = Job(
             s.tokens,

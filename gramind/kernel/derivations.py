@@ -60,7 +60,7 @@ def _next_edge(
     after: tuple[float, int, int],
 ) -> tuple[float, int, int]:
     best = (-np.inf, -1, -1)
-    (limit, last_gap, last_rule) = after
+    limit, last_gap, last_rule = after
     left, right = values[0], values[1]
     for k in range(i, j):  # k == i stands for the rules that have no gap
         end = k if k > i else j
@@ -93,7 +93,7 @@ def _derive(
     more: bool,
 ) -> int:
     "Returns the number of nodes, or 0 if they do not fit. If `more`, notes the next best edges."
-    (nodes, weights) = tree
+    nodes, weights = tree
     waiting = 1
     todo[0, 0] = g.start
     todo[0, 1] = 0

@@ -239,17 +239,15 @@ def fill_outside(ring: Lanes, tables: Tables, block: Block, slopes: Slopes) -> N
                 _share_among_splits(ring, block, slopes, vectors, s, start, width)
         _back_through_rules(ring, tables, block, slopes, width - 1)
 
-# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #5a849dd0
+# %% ../../nbs/1_preliminaries/kernel/17_low_rank_chart.ipynb #3a2300d0
 @inlined
 def _best_symbol(tables: Tables, block: Block, choices: Floats, row: int, width: int) -> int:
     "The symbol to put over a span, given the log weight of choosing each."
     first, symbols = _symbols_over(tables, width)
     best = 0
     for a in range(symbols):
-        if (
-            choices[first + a] + block.inside[row, a]
-            > choices[first + best] + block.inside[row, best]
-        ):
+        weight = choices[first + a] + block.inside[row, a]
+        if weight > choices[first + best] + block.inside[row, best]:
             best = a
     return first + best
 

@@ -74,10 +74,11 @@ def power_of_two(_: Any, chart: Any, e: Any) -> Any:
 
     return ring(chart, types.float64), write
 
-# %% ../../nbs/1_preliminaries/kernel/16_scaling.ipynb #3862665b
+# %% ../../nbs/1_preliminaries/kernel/16_scaling.ipynb #c114189c
 def _add_lanes(b: Code, x: Code) -> Code:
     "The sum of a vector of floats, as a 64-bit float."
-    while (half := x.type.count // 2) > 0:
+    while x.type.count > 1:
+        half = x.type.count // 2
         indices = ir.VectorType(ir.IntType(32), half)
         low = b.shuffle_vector(x, x, indices(list(range(half))))
         high = b.shuffle_vector(x, x, indices(list(range(half, 2 * half))))

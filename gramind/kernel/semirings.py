@@ -85,16 +85,16 @@ class Wide(Lanes):
         return cgutils.make_anonymous_struct(b, [self.constant(1.0), self.constant(_NEVER)])
 
     def plus(self, b: Code, x: Code, y: Code) -> Code:
-        (m1, e1) = cgutils.unpack_tuple(b, x, 2)
-        (m2, e2) = cgutils.unpack_tuple(b, y, 2)
+        m1, e1 = cgutils.unpack_tuple(b, x, 2)
+        m2, e2 = cgutils.unpack_tuple(b, y, 2)
         e = _maximum(b, e1, e2)
         m1 = super().times(b, m1, _power_of_two(self, b, b.fsub(e1, e)))
         m2 = super().times(b, m2, _power_of_two(self, b, b.fsub(e2, e)))
         return cgutils.make_anonymous_struct(b, [super().plus(b, m1, m2), e])
 
     def times(self, b: Code, x: Code, y: Code) -> Code:
-        (m1, e1) = cgutils.unpack_tuple(b, x, 2)
-        (m2, e2) = cgutils.unpack_tuple(b, y, 2)
+        m1, e1 = cgutils.unpack_tuple(b, x, 2)
+        m2, e2 = cgutils.unpack_tuple(b, y, 2)
         return cgutils.make_anonymous_struct(b, [b.fmul(m1, m2), b.fadd(e1, e2)])
 
     def inverse(self, b: Code, x: Code) -> Code:

@@ -38,7 +38,7 @@ def _check_span_weights(lengths: Ints, span_weights: Floats | None) -> None:
     if span_weights.shape != (span_count(lengths).sum(),) or not (span_weights < np.inf).all():
         raise ValueError("each span needs one log weight that is not NaN or +inf")
 
-# %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #570b7949
+# %% ../../nbs/1_preliminaries/kernel/00_sentences.ipynb #015deb7b
 class Sentences:
     "Sequences of token ids in one flat array, each with a weight."
 
@@ -56,7 +56,8 @@ class Sentences:
         self.tokens = np.array(tokens, np.int32)
         self.lengths = np.array(lengths, np.int64)
         self.offsets = np.concatenate([[0], np.cumsum(self.lengths)])
-        self.origin, self.numbers = object(), np.arange(len(self))  # whence `take` took them
+        self.origin = object()  # this and the next say whence `take` took them
+        self.numbers = np.arange(len(self))
         self.weights = np.ones(len(self)) if weights is None else np.array(weights, np.float64)
         if self.tokens.shape != (self.offsets[-1],) or (self.lengths < 1).any():
             raise ValueError("sentence lengths must be positive and sum to the number of tokens")

@@ -16,7 +16,7 @@ from .phrase_rules import UNARY, WORD, Rules, bottom_up, index_by
 from .products import blank, flat
 from .sentences import Floats, Ints
 
-# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #17f9b522
+# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #5260c819
 class Index(NamedTuple):
     "Rules in the order that the chart wants: binary by left child, lexical by word, then unary."
 
@@ -29,10 +29,8 @@ class Index(NamedTuple):
 
 def indexed(rules: Rules, helper: np.ndarray) -> tuple[Index, Ints]:
     "The index of rules without cycles, and the number of the rule at each of its places."
-    unary, others = (
-        np.flatnonzero(x)
-        for x in (rules.right == UNARY, (rules.right >= 0) | (rules.right == WORD))
-    )
+    unary = np.flatnonzero(rules.right == UNARY)
+    others = np.flatnonzero((rules.right >= 0) | (rules.right == WORD))
     keys = rules.left[others] + rules.symbols * (rules.right[others] == WORD)
     order, starts = index_by(keys, rules.symbols + rules.words + 1)  # an unknown word has no rules
     order = np.concatenate(
@@ -80,7 +78,7 @@ def _add(arena: Arena, inner: Chart, symbol: int, weight: Any, first: int, end: 
     inner[end] = weight
     return end + 1
 
-# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #e18069cf
+# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #1dadebf2
 @inlined
 def _build(
     g: Index,
@@ -100,17 +98,20 @@ def _build(
             end = _add(arena, inner, g.parent[r], w[r], first, end)
     for k in range(i + 1, j):
         low, high = _mark(arena, arena.right, k, j)
-        for b in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1] if high > low else 0):
+        if high <= low:
+            continue
+        for b in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1]):
             left = np.uintp(arena.symbol[b])
             for r in range(g.starts[left], g.starts[np.uintp(left + 1)]):
                 c = arena.right[np.uintp(g.child[np.uintp(r)])]
                 parent = g.parent[np.uintp(r)]
                 if low <= c < high and (allowed or g.helper[parent]):
                     end = _add(arena, inner, parent, w[r] * inner[b] * inner[c], first, end)
-    for r in range(g.starts[-1], len(g.parent) if end > first else 0):
-        child = arena.whole[g.child[r]]
-        if child >= first:
-            end = _add(arena, inner, g.parent[r], w[r] * inner[child], first, end)
+    if end > first:
+        for r in range(g.starts[-1], len(g.parent)):
+            child = arena.whole[g.child[r]]
+            if child >= first:
+                end = _add(arena, inner, g.parent[r], w[r] * inner[child], first, end)
     arena.bounds[i, j, 0] = first
     arena.bounds[i, j, 1] = end
     return end
@@ -131,7 +132,7 @@ def _inside(g: Index, w: Chart, arena: Arena, inner: Chart, words: Ints, fences:
             end = _build(g, w, arena, inner, i, i + width, words[i], allowed, end)
     return int(arena.whole[g.start]) if arena.whole[g.start] >= arena.bounds[0, n, 0] else -1
 
-# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #77fd239b
+# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #dc21eb8c
 @inlined
 def _undo(
     g: Index,
@@ -153,7 +154,9 @@ def _undo(
             outer[child] += outer[parent] * w[r]
     for k in range(i + 1, j):
         low, high = _mark(arena, arena.right, k, j)
-        for b in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1] if high > low else 0):
+        if high <= low:
+            continue
+        for b in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1]):
             for r in range(g.starts[arena.symbol[b]], g.starts[arena.symbol[b] + 1]):
                 c = arena.right[np.uintp(g.child[np.uintp(r)])]
                 a = arena.whole[np.uintp(g.parent[np.uintp(r)])]

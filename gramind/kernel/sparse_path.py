@@ -16,7 +16,7 @@ from .semirings import Best, Wide
 from .sentences import Floats, Ints, Sentences
 from .sparse_cky import Arena, arena_for, indexed, parse_sparse
 
-# %% ../../nbs/1_preliminaries/kernel/12_sparse_path.ipynb #610deb5f
+# %% ../../nbs/1_preliminaries/kernel/12_sparse_path.ipynb #81e85058
 MAX_CHART = 2**31  # bytes for the chart of one sentence
 
 
@@ -38,11 +38,9 @@ class SparseShape:
 
     def costs(self, n: Floats) -> Floats:
         "The share of a chunk that a sentence of `n` words takes."
-        return np.asarray(
-            (n * n * (n + 20) + 20)
-            * min(len(self.order) + 10, 2000)
-            / max(1e7, 1e3 * len(self.order))
-        )
+        splits = n * n * (n + 20) + 20
+        rules_tried = min(len(self.order) + 10, 2000)
+        return np.asarray(splits * rules_tried / max(1e7, 1e3 * len(self.order)))
 
 # %% ../../nbs/1_preliminaries/kernel/12_sparse_path.ipynb #8c4da2a5
 class SparsePath:

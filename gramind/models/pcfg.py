@@ -37,7 +37,7 @@ from gramind.models.base import (
     within_limit,
 )
 
-# %% ../../nbs/interface/02_pcfg_model.ipynb #af8693e0
+# %% ../../nbs/interface/02_pcfg_model.ipynb #2032da5d
 Ranked: TypeAlias = list[tuple[float, Tree]]
 
 
@@ -48,9 +48,9 @@ class _Batch:
         self.encoder = model.encoder_for(self.corpus)
         self.fits = np.flatnonzero(within_limit(self.corpus, self.encoder))
         self.part = self.corpus[self.fits]
-        self.sentences = (
-            self.encoder.encode(self.part, quiet=True) if len(self.part) else Sentences.of([])
-        )
+        self.sentences = Sentences.of([])
+        if len(self.part):
+            self.sentences = self.encoder.encode(self.part, quiet=True)
         self.keep = visible(self.part, self.encoder.keep_punctuation)
         self.question = self.grammar.padded(log_of(model.probabilities)), self.sentences
 
@@ -76,7 +76,7 @@ class _Batch:
         tags = ["PUNCT" if tag == "_" else tag for tag in sentence.tags]
         return stretched(self.grammar.nodes(derivation), sentence.words, keep.tolist(), tags)
 
-# %% ../../nbs/interface/02_pcfg_model.ipynb #534b636e
+# %% ../../nbs/interface/02_pcfg_model.ipynb #d06ed851
 @dataclass(eq=False, repr=False, kw_only=True)
 class PCFGModel(Model):
     "A probabilistic context-free grammar."
@@ -86,7 +86,8 @@ class PCFGModel(Model):
 
     def __post_init__(self) -> None:
         check_probabilities(self.grammar.rules, self.probabilities)
-        if not (parser := self.grammar.parser).dense:  # an endless unary cycle is refused here
+        parser = self.grammar.parser
+        if not parser.dense:  # an endless unary cycle is refused here
             parser.sparse.untied.weights(self.grammar.padded(log_of(self.probabilities)), False)
 
     @property

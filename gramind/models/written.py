@@ -17,7 +17,7 @@ from ..grammars.notation import Written, read_notation, spell
 from ..kernel.phrase_rules import EndlessCycle
 from .pcfg import PCFGModel
 
-# %% ../../nbs/interface/03_written_grammars.ipynb #8dbf5e42
+# %% ../../nbs/interface/03_written_grammars.ipynb #c397092d
 def model_of(written: Written, tokens: str = "word", keep_punctuation: bool = True) -> PCFGModel:
     grammar, words, probabilities = written
     encoder = Encoder(
@@ -31,16 +31,17 @@ def from_notation(text: str, file: str) -> PCFGModel:
     "The model of a grammar in NLTK's notation. Warns if it is not consistent."
     written = read_notation(text, file)
     found = re.search(r"^# tokens: (upos|xpos|word)$", text, re.M)
-    if not written.words or (mass := finite_mass(written.grammar, written.probabilities)) == 0:
+    mass = finite_mass(written.grammar, written.probabilities) if written.words else 0
+    if mass == 0:
         raise GramindError(f"{file}: the grammar makes no sentence, since no derivation ever ends")
     if mass < 1 - 1e-4:
         log.warning(
             f"{file}: the grammar is not consistent: only {mass:.4g} of its mass is on finite trees"
         )
     try:
-        model = model_of(
-            written, found[1] if found else "word", "\n# keep_punctuation: False\n" not in text
-        )
+        tokens = found[1] if found else "word"
+        keep_punctuation = "\n# keep_punctuation: False\n" not in text
+        model = model_of(written, tokens, keep_punctuation)
     except EndlessCycle as error:
         raise GramindError(f"{file}: {error}") from None
     if found:

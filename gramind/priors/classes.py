@@ -107,7 +107,7 @@ def _sweep(
         moved = moved + (best != old)
     return moved
 
-# %% ../../nbs/7_priors/07_classes.ipynb #26fc0b60
+# %% ../../nbs/7_priors/07_classes.ipynb #6907a6ae
 def exchange(before: Pairs, after: Pairs, most: int, sweeps: int = 12) -> Ints:
     "A class for each entry, of `most` classes or fewer."
     uses = np.bincount(after.entry, after.times, len(after.starts) - 1).astype(np.float64)[:-1]
@@ -118,10 +118,11 @@ def exchange(before: Pairs, after: Pairs, most: int, sweeps: int = 12) -> Ints:
     sizes = np.bincount(classes[:-1], uses, most)
     np.add.at(table, (classes[after.entry], classes[after.neighbour]), after.times)
     left, right = np.zeros((2, most + 1))
-    for _ in range(sweeps if len(uses) > most else 0):
-        if not _sweep(
-            order, uses, before, after, classes, table, np.asarray(sizes, np.float64), left, right
-        ):
-            break
+    if len(uses) > most:
+        float_sizes = np.asarray(sizes, np.float64)
+        for _ in range(sweeps):
+            moved = _sweep(order, uses, before, after, classes, table, float_sizes, left, right)
+            if not moved:
+                break
     classes[:-1][uses == 0] = classes[order[np.count_nonzero(uses) - 1]]  # with the rarest word
     return np.unique(classes[:-1], return_inverse=True)[1]

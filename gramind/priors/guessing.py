@@ -109,7 +109,7 @@ class Evidence:
             [after, before]
         )
 
-# %% ../../nbs/7_priors/08_guessing.ipynb #f66e8a98
+# %% ../../nbs/7_priors/08_guessing.ipynb #3a1247a3
 CLASSES = 32, 16, 64  # the grammar uses the first
 
 
@@ -131,9 +131,9 @@ def fixed_cues(text: Text, words: Column, size: int) -> tuple[Evidence, Floats]:
     own = (spelling + 0.01 * evidence.in_class(spelling)) / (uses + 0.01)[:, None]
     edges = _odds(evidence.average(edges), evidence.overall(edges))
     around = [evidence.average(x) for x in evidence.beside(own[:, [0, 2]])]
-    facing = evidence.facing(
-        np.hstack([edges[:, ::2], around[0]]), np.hstack([edges[:, 1::2], around[1]])
-    )
+    on_left = np.hstack([edges[:, ::2], around[0]])
+    on_right = np.hstack([edges[:, 1::2], around[1]])
+    facing = evidence.facing(on_left, on_right)
     constant = np.tile([1, evidence.final], (size, 1))
     return evidence, np.hstack(
         [constant, own, evidence.in_class(spelling), evidence.average(setting), edges, facing]

@@ -61,7 +61,7 @@ class _WithBias(DMV):
 class BiasedDMV(EDMV, _WithBias):
     "An extended DMV whose E-step adds the `bias` that was last set."
 
-# %% ../../nbs/7_priors/05_guided.ipynb #e7199ba4
+# %% ../../nbs/7_priors/05_guided.ipynb #b50b7cfb
 @dataclass(eq=False)
 class Guided:
     "A DMV over `classes[symbol]`, with a prior over its arcs."
@@ -99,7 +99,8 @@ class Guided:
                 self.classed(distinct),
                 arc_bias(self.prior, self.language, distinct),
             )
-        (classed, self.dmv.bias), self.dmv.trust = self._seen[sentences], self.trust
+        classed, self.dmv.bias = self._seen[sentences]
+        self.dmv.trust = self.trust
         total, counts = self.dmv.expect(classed, log_weights, power=power, threads=threads)
         extra = self.smoothing * log_weights.sum() if self.smoothing else 0.0
         return total + extra, counts + self.smoothing

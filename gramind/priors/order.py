@@ -32,7 +32,7 @@ def leanings(text: Text, tags: Floats) -> Floats:
     of_tag = (opened - closed) @ tags / ((opened + closed) @ tags + 5)
     return np.asarray((opened - closed + 10 * tags @ of_tag) / (opened + closed + 10))
 
-# %% ../../nbs/7_priors/02_order.ipynb #3e811ac8
+# %% ../../nbs/7_priors/02_order.ipynb #f1c65e92
 def ramp(x: float, low: float, high: float) -> float:
     "0 up to `low`, 1 from `high` on, and a straight line between."
     return float(np.clip((x - low) / (high - low), 0, 1))
@@ -49,10 +49,8 @@ def switches(text: Text, tags: Floats, leaning: Floats) -> dict[str, float]:
     last_verb, last_noun = (np.maximum.reduceat(place * (x > 0.5), firsts) for x in (verb, nominal))
     both = (last_verb > 0) & (last_noun > 0)
     final = ramp((last_verb > last_noun)[both].sum() / (both.sum() + 2), 0.3, 0.8)
-    before, after = (
-        (adjective * np.roll(noun, -k) * ~pause).sum()
-        for k, pause in ((1, text.closes), (-1, text.opens))
-    )
+    before = (adjective * np.roll(noun, -1) * ~text.closes).sum()
+    after = (adjective * np.roll(noun, 1) * ~text.opens).sum()
     # with few adpositions to go by, verb-final languages are taken to have postpositions
     lean = ((adposition * leaning[text.ids]).sum() + 2 * (0.5 - final)) / (adposition.sum() + 2)
     return {

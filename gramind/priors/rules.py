@@ -17,7 +17,7 @@ from ..kernel.sentences import Floats, Ints, Sentences
 from .order import SWITCHES, Language
 from .tags import TAGS, members
 
-# %% ../../nbs/7_priors/03_rules.ipynb #fab193fa
+# %% ../../nbs/7_priors/03_rules.ipynb #c653f340
 class Rule(NamedTuple):
     weight: float
     head: str
@@ -47,20 +47,26 @@ def _rule(fields: list[str]) -> Rule:
         raise GramindError(
             f"a rule has a weight within ±{MAX_WEIGHT} and up to {MAX_CONDITIONS} conditions"
         )
-    members(dependent if head == "root" else f"{head},{dependent}")
+    if head != "root":
+        members(head)  # it refuses a tag that it does not know
+    members(dependent)
     for condition in conditions:
         name, colon, tags = condition.removeprefix("head-").partition(":")
         check_choice("condition", name + colon, [*_PLAIN, *(f"{x}:" for x in _WITH_TAGS)])
-        members(tags if colon else "any")
+        if colon:
+            members(tags)
     return Rule(weight, head, dependent, tuple(conditions))
 
-# %% ../../nbs/7_priors/03_rules.ipynb #31558190
+# %% ../../nbs/7_priors/03_rules.ipynb #46352efa
 def read_rules(table: str, name: str = "the prior") -> tuple[Rule, ...]:
     "The rules of a table, in which `#` starts a comment."
     rules = []
     for number, line in enumerate(table.split("\n"), 1):
+        fields = line.partition("#")[0].split()
+        if not fields:
+            continue
         try:
-            rules += [_rule(fields)] if (fields := line.partition("#")[0].split()) else []
+            rules.append(_rule(fields))
         except GramindError as error:
             raise GramindError(f"{name}, line {number}: {error}") from None
     return tuple(rules)
@@ -84,13 +90,13 @@ def _between(x: Floats, gaps: Floats) -> Floats:
     rightward = (through - x)[None] - through[:, None]
     return np.asarray(np.maximum(rightward, rightward.swapaxes(0, 1)).clip(0, 1))
 
-# %% ../../nbs/7_priors/03_rules.ipynb #9b2ce915
+# %% ../../nbs/7_priors/03_rules.ipynb #cdd7026d
 class Batch(dict[str, Any]):
     "Sentences of one length. As a dictionary, it finds each condition when first asked for it."
 
     def __init__(self, language: Language, rows: Ints):
         self.language = language
-        (self.ids, self.marked) = np.divmod(rows.T.copy(), 2)
+        self.ids, self.marked = np.divmod(rows.T.copy(), 2)
         place = np.arange(rows.shape[1])
         self.step = step = (place - place[:, None])[..., None]  # from dependent to head
         self.update(before=step > 0, after=step < 0, adjacent=abs(step) == 1)
@@ -115,11 +121,10 @@ class Batch(dict[str, Any]):
 
     def value(self, rule: Rule) -> Any:
         "The rule's weight times how far it applies to each arc; roots are on the diagonal."
-        heads = (
-            [self.step == 0]
-            if rule.head == "root"
-            else [self.step != 0, self[f"head-is:{rule.head}"]]
-        )
+        if rule.head == "root":
+            heads = [self.step == 0]
+        else:
+            heads = [self.step != 0, self[f"head-is:{rule.head}"]]
         factors = [self[f"is:{rule.dependent}"], *heads, *(self[c] for c in rule.conditions)]
         product: Any = rule.weight
         for factor in sorted(factors, key=np.size):  # the small ones first, which is cheaper

@@ -77,14 +77,15 @@ class LexicalPart:
         )
         return total / power, counts
 
-# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #534933eb
+# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #d3818585
 class LexicalDMV:
     "A DMV over `words` words and an unknown one, with the sorted choices `keys`."
 
     valence = (2, 1)
 
     def __init__(self, words: int, keys: Ints):
-        self.symbols = (t := words + 1)
+        t = words + 1
+        self.symbols = t
         self.keys = keys
         ends = np.flatnonzero(keys & ANY_OTHER == ANY_OTHER)
         in_range = ((keys & ANY_OTHER < words) | (keys & ANY_OTHER == ANY_OTHER)).all()
@@ -103,7 +104,8 @@ class LexicalDMV:
     def part(self, sentences: Sentences) -> LexicalPart:
         if sentences in self._parts:
             return self._parts[sentences]
-        if (whole := self._latest()) and sentences.origin is whole.origin:
+        whole = self._latest()
+        if whole and sentences.origin is whole.origin:
             within = self._parts[whole]
             if (
                 whole.numbers[sentences.numbers.clip(max=len(whole) - 1)] == sentences.numbers
@@ -197,16 +199,15 @@ def harmonic_counts(grammar: LexicalDMV, sentences: Sentences) -> Floats:
     counts[t : 9 * t] = counts[:t].repeat(8)
     return np.asarray(np.bincount(part.rules, counts, grammar.rules.size), np.float64)
 
-# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #87c91b52
+# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #ee22cf86
 def sample_words(
     grammar: LexicalDMV, probabilities: Floats, *, seed: int = 0
 ) -> Iterator[tuple[list[int], list[int]]]:
     "An endless stream of sentences, each as its words and its heads."
     t = grammar.symbols
     rng = np.random.default_rng(seed)
-    starts, sizes = (
-        x[1 + 4 * t :].reshape(t, 2) for x in (grammar.rules.starts, grammar.rules.sizes)
-    )
+    starts = grammar.rules.starts[1 + 4 * t :].reshape(t, 2)
+    sizes = grammar.rules.sizes[1 + 4 * t :].reshape(t, 2)
     stop = np.where(
         sizes[..., None] > 1, probabilities[t : 9 * t].reshape(t, 2, 2, 2)[..., STOP], 1
     )
@@ -214,8 +215,7 @@ def sample_words(
 
     def dependent(head: int, side: int, v: int, die: float) -> int:
         row = probabilities[starts[head, side] :][: sizes[head, side] - 1].cumsum()
-        return int(
-            grammar.keys[starts[head, side] - 9 * t + row.searchsorted(die * row[-1])] & ANY_OTHER
-        )
+        place = starts[head, side] - 9 * t + row.searchsorted(die * row[-1])
+        return int(grammar.keys[place] & ANY_OTHER)
 
     return finished(lambda: grow(root, stop, dependent, rng))

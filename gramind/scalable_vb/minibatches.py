@@ -21,7 +21,7 @@ from ..learning.steps import Run, Schedule, Step, plain_expectation, whole_corpu
 from ..learning.updates import VB, require_parse
 from .sentence_loop import log_weights_of
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #8309aa9e
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #e219c7a9
 def in_passes(
     epochs: int, size: int = 10_000, *, seed: int | None = 0, schedule: Schedule = whole_corpus
 ) -> Schedule:
@@ -39,10 +39,8 @@ def in_passes(
             settled_since = int(run.notes.get("passes since", 0))
             epoch, k = divmod(len(run.history) - settled_since, -(-len(step.sentences) // block))
             if not step.settled:  # the passes are counted once a curriculum is over
-                run.notes["passes since"], epoch = (
-                    np.array(len(run.history) + 1),
-                    epochs + len(run.history),
-                )
+                run.notes["passes since"] = np.array(len(run.history) + 1)
+                epoch = epochs + len(run.history)
             elif epoch >= epochs:
                 return
             chosen = order(epoch, len(step.sentences))[k * block :][:block]
@@ -82,7 +80,7 @@ def part_for(run: Run, step: Step, sentences: Sentences) -> Part:
         lambda w, *_: step.expect(replace(run, log_weights=w), sentences),
     )
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #0161c868
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #4a1e8e26
 @dataclass(frozen=True)
 class Incremental(VB):
     "VB that changes only some counts at a time."
@@ -90,10 +88,8 @@ class Incremental(VB):
     def tallies(self, run: Run) -> tuple[Floats, Floats]:
         "The counts and the totals of their groups, to be changed in place."
         if "totals" not in run.notes:
-            run.notes["totals"], run.counts = (
-                run.grammar.rules.totals(run.counts),
-                run.counts.copy(),
-            )
+            run.notes["totals"] = run.grammar.rules.totals(run.counts)
+            run.counts = run.counts.copy()
         return run.notes.get("scaled", run.counts), run.notes["totals"]
 
     def local_weights(
@@ -138,7 +134,7 @@ def _minibatches(run: Run, step: Step, size: int) -> Iterator[tuple[Sentences, P
 
     return in_order(prepared, range(0, len(step.sentences), size), run.threads)
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #33ce66d0
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #f7fd8b56
 def _events(sentences: Sentences) -> Floats:
     m = sentences.weights.sum()
     n = (sentences.weights * sentences.lengths).sum()
@@ -152,7 +148,7 @@ def _kinds(grammar: Grammar, rules: Ints) -> Ints | int:
     t = grammar.rules.sizes[0]
     return np.asarray((rules >= t).astype(np.int64) + (rules >= t + 4 * grammar.valence[0] * t))
 
-
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #2d68187f
 @dataclass(frozen=True)
 class Stochastic(Incremental):
     "Stochastic VB on minibatches of `size`. Use it with `in_passes`."
@@ -172,27 +168,26 @@ class Stochastic(Incremental):
         whole = _events(run.sentences)
         log_total = 0.0
         run.notes.setdefault("scaled", np.zeros(table.size))
-        (counts, totals) = self.tallies(run)
-        (i, scale) = run.notes.get("steps", (0, 1.0))
+        counts, totals = self.tallies(run)
+        i, scale = run.notes.get("steps", (0, 1.0))
         for batch, part in _minibatches(run, step, self.size):
-            weights = (
-                self.local_weights(table, part.rules, counts, totals, scale)
-                if i
-                else run.log_weights[part.rules]
-            )
+            if i == 0:
+                weights = run.log_weights[part.rules]
+            else:
+                weights = self.local_weights(table, part.rules, counts, totals, scale)
             found, uses = part.expect(weights, run.power, run.threads)
-            i = i + 1
-            log_total = log_total + found
+            i += 1
+            log_total += found
             seen = _events(batch)
             eta = (self.tau + i) ** -self.kappa
-            if (scale := scale * (1 - eta)) < 1e-100:
-                counts[:] = counts * scale
-                totals[:] = totals * scale
+            scale *= 1 - eta
+            if scale < 1e-100:
+                counts *= scale
+                totals *= scale
                 scale = 1.0
             ratios = eta / scale * whole / np.where(seen > 0, seen, 1)
-            add_counts(
-                table, counts, totals, part.rules, uses * ratios[_kinds(run.grammar, part.rules)]
-            )
+            amounts = uses * ratios[_kinds(run.grammar, part.rules)]
+            add_counts(table, counts, totals, part.rules, amounts)
         run.notes["steps"] = np.array([i, scale])
         return per_word(log_total, step.sentences)
 
@@ -201,12 +196,11 @@ class Stochastic(Incremental):
             run.counts = run.notes["scaled"] * run.notes["steps"][1]
         super().refresh(run)
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #02e00db6
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #35305209
 def lower_bound(
     grammar: Grammar, sentences: Sentences, counts: Floats, alpha: float, threads: int | None = None
 ) -> float:
     vb = VB(alpha)
     weights = vb.weights(grammar.rules, counts)
-    return vb.objective(
-        grammar.rules, weights, grammar.expect(sentences, weights, threads=threads)[0], counts
-    )
+    log_total, _ = grammar.expect(sentences, weights, threads=threads)
+    return vb.objective(grammar.rules, weights, log_total, counts)

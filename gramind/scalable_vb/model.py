@@ -22,7 +22,7 @@ from ..models.dependency import DependencyModel
 from .lexical import LexicalDMV, sample_words
 from .pairs import ANY_OTHER
 
-# %% ../../nbs/5_scalable_vb/06_model.ipynb #bd6a6739
+# %% ../../nbs/5_scalable_vb/06_model.ipynb #32b4cd57
 def _rule_lines(model: "LexicalModel", everything: bool) -> Iterator[str]:
     names = [*map(printable, model.encoder.symbols), "<unknown>"]
     p = model.probabilities
@@ -37,9 +37,11 @@ def _rule_lines(model: "LexicalModel", everything: bool) -> Iterator[str]:
         )
 
     yield f"root: {likeliest(0, np.arange(t))}\n\nhead  side  first  more  dependents"
-    for h in np.argsort(-model.counts[t : 9 * t].reshape(t, 8)[:, :2].sum(axis=1), kind="stable")[
-        : None if everything else 40
-    ]:
+    uses = model.counts[t : 9 * t].reshape(t, 8)[:, :2].sum(axis=1)
+    commonest = np.argsort(-uses, kind="stable")
+    if not everything:
+        commonest = commonest[:40]
+    for h in commonest:
         for side, name in enumerate(("left", "right")):
             first, size = (x[1 + 4 * t + 2 * h + side] for x in (table.starts, table.sizes))
             chances = "  ".join(f"{p[t + 8 * h + 4 * side + k]:.2f}" for k in (1, 3))

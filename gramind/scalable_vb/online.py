@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['Streaming', 'Collapsed']
 
-# %% ../../nbs/5_scalable_vb/05_online.ipynb #75260823
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #5be9ac36
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ..data.errors import GramindError, check_whole
 from ..grammars.dmv import DMV
-from ..kernel.dependency_blocks import AnyLayout, Job, scratch_for
+from ..kernel.dependency_blocks import AnyLayout, Job, Scratch, scratch_for
 from ..kernel.lanes import Lanes
 from ..kernel.semirings import Wide
 from ..kernel.sentences import Ints, Sentences, check_sentences
@@ -29,7 +31,7 @@ from gramind.scalable_vb.sentence_loop import (
     record_sizes,
 )
 
-# %% ../../nbs/5_scalable_vb/05_online.ipynb #21747bf4
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #bb7f2249
 def _is_quick(run: Run, step: Step) -> bool:
     return (
         type(run.grammar) in (DMV, LexicalDMV)
@@ -37,13 +39,41 @@ def _is_quick(run: Run, step: Step) -> bool:
         and step.power == 1
     )
 
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #86909ded
+def _in_turn(job_for: Callable[[Lanes], Job], tallies: Tallies, lengths: Ints, mode: int) -> float:
+    "Learn from each sentence, and give the log total; -inf if one has no tree."
+    longest = int(lengths.max())
+    order = np.arange(len(lengths))
 
+    @cache
+    def tools(ring: Lanes) -> tuple[Job, Scratch]:
+        return job_for(ring), scratch_for(ring, longest, 1)
+
+    def learn(ring: Lanes, chosen: Ints) -> tuple[int, float]:
+        uses = np.empty(longest * longest + 8 * longest)
+        return one_by_one(ring, *tools(ring), tallies, chosen, mode, isinstance(ring, Wide), uses)
+
+    done = 0
+    log_total = 0.0
+    while done < len(order):
+        learned, found = learn(Lanes(1), order[done:])
+        done += learned
+        log_total += found
+        if done < len(order):
+            learned, found = learn(Wide(1), order[done : done + 1])
+            if not learned:
+                return -np.inf
+            done += learned
+            log_total += found
+    return log_total
+
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #ff3fb147
 def _quickly(
     update: Incremental, run: Run, s: Sentences, mode: int, stored: np.ndarray, places: Ints
 ) -> float:
     grammar = run.grammar
-    table = run.grammar.rules
-    (counts, totals) = update.tallies(run)
+    table = grammar.rules
+    counts, totals = update.tallies(run)
     layout: AnyLayout
     if isinstance(grammar, LexicalDMV):
         part = grammar.part(s)
@@ -59,48 +89,22 @@ def _quickly(
     check_sentences(s, layout.symbols)
     if totals.shape != table.sizes.shape:
         raise GramindError("the stored counts are not those of this grammar")
-    t = Tallies(
-        counts[rules], table.groups[rules], totals, table.sizes, float(update.alpha), stored, places
+    alpha = float(update.alpha)
+    tallies = Tallies(
+        counts[rules], table.groups[rules], totals, table.sizes, alpha, stored, places
     )
-    n = int(s.lengths.max())
-    order = np.arange(len(s))
-    done = 0
-    log_total = 0.0
-    given = run.log_weights[rules[: None if mode == GIVEN else 0]]
-    loops = {}
-    while done < len(s):
-        for ring, end in (Lanes(1), len(s)), (Wide(1), None):
-            if done < len(s):
-                if ring not in loops:
-                    job = Job(
-                        s.tokens,
-                        s.offsets,
-                        s.weights,
-                        s.squares,
-                        layout.symbols,
-                        1,
-                        ring.table(given),
-                        np.empty(0),
-                        pairs,
-                    )
-                    loops[ring] = job, scratch_for(ring, n, 1)
-                more, found = one_by_one(
-                    ring,
-                    *loops[ring],
-                    t,
-                    order[done : end or done + 1],
-                    mode,
-                    not end,
-                    np.empty(n * n + 8 * n),
-                )
-                done = done + more
-                log_total = log_total + found
-        if not more:
-            return -np.inf
-    counts[rules] = t.counts
+    given = run.log_weights[rules] if mode == GIVEN else np.empty(0)
+
+    def job_for(ring: Lanes) -> Job:
+        text = s.tokens, s.offsets, s.weights, s.squares
+        return Job(*text, layout.symbols, 1, ring.table(given), np.empty(0), pairs)
+
+    log_total = _in_turn(job_for, tallies, s.lengths, mode)
+    if log_total > -np.inf:
+        counts[rules] = tallies.counts
     return log_total
 
-# %% ../../nbs/5_scalable_vb/05_online.ipynb #d015a554
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #9afb1f58
 @dataclass(frozen=True)
 class Streaming(Incremental):
     "Streaming VB, with `rounds` iterations on its `first` minibatch. Use it with `in_passes`."
@@ -117,15 +121,14 @@ class Streaming(Incremental):
     def _minibatch(self, run: Run, step: Step, batch: Sentences, opening: bool) -> float:
         table = run.grammar.rules
         part = part_for(run, step, batch)
-        (counts, totals) = self.tallies(run)
+        counts, totals = self.tallies(run)
         uses = np.zeros(len(part.rules))
-        for k in range(self.rounds if opening else 1):
-            given = opening and k == 0
-            weights = (
-                run.log_weights[part.rules]
-                if given
-                else self.local_weights(table, part.rules, counts, totals)
-            )
+        rounds = self.rounds if opening else 1
+        for k in range(rounds):
+            if opening and k == 0:
+                weights = run.log_weights[part.rules]
+            else:
+                weights = self.local_weights(table, part.rules, counts, totals)
             log_total, found = part.expect(weights, run.power, run.threads)
             add_counts(table, counts, totals, part.rules, found - uses)
             uses = found
@@ -147,7 +150,7 @@ class Streaming(Incremental):
             )
         return per_word(log_total, step.sentences)
 
-# %% ../../nbs/5_scalable_vb/05_online.ipynb #ca2f2023
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #5a334a1f
 _MAX_STORED = 2**29  # numbers, for a grammar that stores every rule's count
 
 
@@ -157,19 +160,17 @@ class Collapsed(Incremental):
 
     def _slowly(self, run: Run, step: Step, s: Sentences, given: bool) -> float:
         table = run.grammar.rules
-        (counts, totals) = self.tallies(run)
+        counts, totals = self.tallies(run)
         log_total = 0.0
         for k, number in enumerate(s.numbers):
             part = part_for(run, step, s.take([k]))
             record = run.notes["records"][number]
             add_counts(table, counts, totals, part.rules, -record[part.rules].astype(np.float64))
             groups = table.groups[part.rules]
-            mean = (counts[part.rules].clip(min=0) + self.alpha) / (
-                totals + self.alpha * table.sizes
-            )[groups]
-            found, record[part.rules] = part.expect(
-                run.log_weights[part.rules] if given else np.log(mean), run.power, run.threads
-            )
+            own = counts[part.rules].clip(min=0) + self.alpha
+            mean = own / (totals + self.alpha * table.sizes)[groups]
+            weights = run.log_weights[part.rules] if given else np.log(mean)
+            found, record[part.rules] = part.expect(weights, run.power, run.threads)
             add_counts(table, counts, totals, part.rules, record[part.rules].astype(np.float64))
             log_total += found
         return log_total
@@ -183,14 +184,9 @@ class Collapsed(Incremental):
         sizes[run.sentences.numbers] = record_sizes(run.sentences.lengths)
         if run.notes["records"].shape != (sizes.sum(),) or run.notes["records"].dtype != np.float32:
             raise GramindError("the stored counts are not those of these sentences")
-        return _quickly(
-            self,
-            run,
-            s,
-            GIVEN if given else MEAN,
-            run.notes["records"],
-            (sizes.cumsum() - sizes)[s.numbers],
-        )
+        mode = GIVEN if given else MEAN
+        places = (sizes.cumsum() - sizes)[s.numbers]
+        return _quickly(self, run, s, mode, run.notes["records"], places)
 
     def advance(self, run: Run, step: Step) -> float:
         everything = run.sentences

@@ -106,7 +106,7 @@ def _harmonic(t: Tallies, rules: Any, n: int, weight: float) -> None:
     for k in range(n * n, n * n + 8 * n):
         _add(t, rules[k], weight)
 
-# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #4f1d98ca
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #469be84e
 GIVEN, MEAN, DIGAMMA, HARMONIC = range(4)  # where the weights come from
 
 
@@ -118,12 +118,15 @@ def _weigh(t: Tallies, rules: Any, n: int, mode: int, wide: bool, table: Floats)
         b = max(0.0, t.totals[group]) + t.alpha * t.sizes[group]
         s = 0.0
         if mode != MEAN:
-            (a, above) = _exp_digamma(a)
-            (b, below) = _exp_digamma(b)
+            a, above = _exp_digamma(a)
+            b, below = _exp_digamma(b)
             s = below - above
-        table[k] = (
-            (math.log(a / b) + s) / math.log(2) if wide else a / b * (math.exp(s) if s else 1.0)
-        )
+        if wide:
+            table[k] = (math.log(a / b) + s) / math.log(2)
+        elif s:
+            table[k] = a / b * math.exp(s)
+        else:
+            table[k] = a / b
 
 
 @compiled

@@ -1,0 +1,54 @@
+"""Check that the released names and signatures still work: `python tools/check_promises.py`.
+
+Each release is taken from git and imported, as is this checkout, and griffe compares the two.
+"""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import griffe
+from rerun import ROOT
+
+RELEASES = ["b16de9a1e11c7953cfbf56f60ea492e2d64098d8"]
+
+
+def interface(folder: Path) -> griffe.Object | griffe.Alias:
+    """The package in `folder`. It is imported, so that aliases and derived types count."""
+    for name in list(sys.modules):
+        if name.partition(".")[0] == "gramind":
+            del sys.modules[name]
+    return griffe.load("gramind", search_paths=[folder, *sys.path], force_inspection=True)
+
+
+def is_promised(breakage: griffe.Breakage) -> bool:
+    """Values, Python's own attributes and private base classes may change."""
+    if breakage.kind is griffe.BreakageKind.CLASS_REMOVED_BASE:
+        lost = set(map(str, breakage.old_value)) - set(map(str, breakage.new_value))
+        return any(not base.rpartition(".")[2].startswith("_") for base in lost)
+    if breakage.obj.is_attribute and breakage.obj.is_special:
+        return False
+    return breakage.kind is not griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE
+
+
+def broken_promises(old: Path, new: Path) -> Iterator[str]:
+    for breakage in griffe.find_breaking_changes(interface(old), interface(new)):
+        if is_promised(breakage):
+            yield f"{breakage.obj.path}: {breakage.kind.value}: {breakage.old_value}"
+
+
+def main() -> int:
+    broken = []
+    for commit in RELEASES:
+        with tempfile.TemporaryDirectory() as folder:
+            archive = subprocess.check_output(["git", "archive", commit, "gramind"], cwd=ROOT)
+            subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+            broken += [f"{commit[:7]}: {text}" for text in broken_promises(Path(folder), ROOT)]
+    print("\n".join(broken) or "Every released name and signature still works.")
+    return 1 if broken else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
