@@ -39,7 +39,15 @@ def broken_promises(old: Path, new: Path) -> Iterator[str]:
             yield f"{breakage.obj.path}: {breakage.kind.value}: {breakage.old_value}"
 
 
+def is_in_this_clone(commit: str) -> bool:
+    found = subprocess.run(["git", "cat-file", "-e", commit], cwd=ROOT, capture_output=True)
+    return found.returncode == 0
+
+
 def main() -> int:
+    if not all(map(is_in_this_clone, RELEASES)):
+        print("Not checked: this copy lacks the released commits. Try `git fetch --unshallow`.")
+        return 0
     broken = []
     for commit in RELEASES:
         with tempfile.TemporaryDirectory() as folder:

@@ -53,12 +53,17 @@ def _keep_best(run: Run, step: Step) -> None:
 def _settled_since(run: Run) -> int:
     return int(run.notes.get("settled since", 0))
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #a7227fc1
-def _reason_to_stop(run: Run, tolerance: float) -> str | None:
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #c0a678fc
+def _iterate(
+    run: Run, step: Step, update: EM, dev: Sentences | None, tolerance: float
+) -> str | None:
+    "Take one step, and say why it should be the last, if it should."
+    _take_step(run, step, update, dev)
+    _keep_best(run, step)
     since = _settled_since(run)
     return reason_to_stop(run.history.objective[since:], run.history.dev[since:], tolerance)
 
-
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #e23c8454
 def _return_to_best(run: Run) -> None:
     for name in _KEPT:
         if f"best {name}" in run.notes:
@@ -99,7 +104,7 @@ def _check(
     if np.shape(start) != (grammar.rules.size,) or not (np.isfinite(start) & (start >= 0)).all():
         raise GramindError(f"start must be {grammar.rules.size} finite weights, none negative")
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #c67c5c5a
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #dadef8cb
 def fit(
     grammar: Grammar,
     sentences: Sentences,
@@ -126,9 +131,7 @@ def fit(
         steps = islice(schedule(run), left)
         with closing(_with_progress(steps, history, iterations, progress)) as shown:
             for step in shown:
-                _take_step(run, step, update, dev)
-                _keep_best(run, step)
-                reason = _reason_to_stop(run, tolerance)
+                reason = _iterate(run, step, update, dev, tolerance)
                 history.stopped = reason or History.stopped
                 save()
                 if reason:
