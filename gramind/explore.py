@@ -38,7 +38,7 @@ def plot_marginals(words: Sequence[str], marginals: Floats, ax: "Axes | None" = 
     ax.label_outer()
     return ax
 
-# %% ../nbs/interface/20_explore.ipynb #3b1beab2
+# %% ../nbs/interface/20_explore.ipynb #c772b518
 def _picture(words: Sequence[str], marginals: Floats) -> str:
     from matplotlib.figure import Figure
 
@@ -46,14 +46,14 @@ def _picture(words: Sequence[str], marginals: Floats) -> str:
     image = io.BytesIO()
     plot_marginals(words, marginals, figure.subplots())
     figure.savefig(image, format="png")
-    return f'<img alt="arc probabilities" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+    encoded = base64.b64encode(image.getvalue()).decode()
+    return f'<img alt="arc probabilities" src="data:image/png;base64,{encoded}">'
 
-
+# %% ../nbs/interface/20_explore.ipynb #bd7c562f
 def _parts(model: Model, line: str) -> list[str]:
     found = format_of(line, "the sentence", model.encoder.prepared or None)
-    corpus = {"tagged": read_tagged, "prose": read_prose}.get(found, read_text)(
-        line, "the sentence"
-    )[:1]
+    reader = {"tagged": read_tagged, "prose": read_prose}.get(found, read_text)
+    corpus = reader(line, "the sentence")[:1]
     if not 0 < len(corpus.heads) <= 40:
         raise GramindError("type a sentence of up to 40 tokens")
     words = corpus.words[visible(corpus, model.encoder.keep_punctuation)].tolist()
@@ -72,7 +72,7 @@ def _parts(model: Model, line: str) -> list[str]:
     )
     return [*trees, model.chart(corpus[0])._repr_html_()]
 
-
+# %% ../nbs/interface/20_explore.ipynb #41f50738
 def report(model: Model, line: str) -> str:
     try:
         parts = _parts(model, line)

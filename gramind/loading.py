@@ -26,7 +26,7 @@ from .phrases.model import PhrasesModel
 from .priors.model import GuidedModel
 from .scalable_vb.model import LexicalModel
 
-# %% ../nbs/interface/04_loading.ipynb #8ec7f506
+# %% ../nbs/interface/04_loading.ipynb #e1581e31
 _KINDS: dict[str, type[Model]] = {
     kind.kind: kind
     for kind in (DependencyModel, PCFGModel, LexicalModel, HeadsModel, GuidedModel, PhrasesModel)
@@ -48,7 +48,7 @@ def _encoder(saved: dict[str, Any]) -> Encoder:
         raise ValueError("bad list of symbols")
     return encoder
 
-
+# %% ../nbs/interface/04_loading.ipynb #5c9ea580
 def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
     kind = _KINDS[header["kind"]]
     common: dict[str, Any] = {
@@ -63,7 +63,7 @@ def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
         common.setdefault("parts", {})[name] = _restored(part, own)
     return kind._restore(header, arrays, **common)
 
-
+# %% ../nbs/interface/04_loading.ipynb #cadcf674
 def _load_saved(path: PathLike, data: bytes) -> Model:
     header, arrays = read_archive(path, data)
     name = os.fspath(path)

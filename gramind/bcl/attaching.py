@@ -26,13 +26,13 @@ def _new_uses(corpus: Reduced, g: Groups, found: Ints, group: int, side: int, pi
         if is_member(g.members, group, 1 - side, text[place + 1 - side]):
             picked[n] = len(corpus.words) - len(text) + n
             use = g.uses[picked[n]]
-            n = n + 1
+            n += 1
             use[X] = text[place]
             use[Y] = text[place + 1]
             describe(corpus.words, starts[place], starts[place + 2], corpus.width, use)
     return n
 
-# %% ../../nbs/2_bcl/09_attaching.ipynb #0c977c43
+# %% ../../nbs/2_bcl/09_attaching.ipynb #7d97e6e6
 @subroutine
 def _growth(tally: Tally, uses: Ints, picked: Ints, r: int, column: int, room: Ints) -> float:
     "What the first `r` uses add to the sum of `n ln n` over the values of a column."
@@ -50,7 +50,7 @@ def _growth(tally: Tally, uses: Ints, picked: Ints, r: int, column: int, room: I
         old[slot] = new[slot] = 0
     return change
 
-
+# %% ../../nbs/2_bcl/09_attaching.ipynb #4d2cb0f3
 @inlined
 def _gain(
     tally: Tally, uses: Ints, picked: Ints, r: int, side: int, alpha: float, room: Ints
@@ -63,7 +63,7 @@ def _gain(
             gain += _growth(tally, uses, picked, r, column, room)
     return float(gain - _growth(tally, uses, picked[:r], r, WINDOW, room))
 
-
+# %% ../../nbs/2_bcl/09_attaching.ipynb #8b6ab11d
 @inlined
 def _valid(tally: Tally, uses: Ints, picked: Ints, r: int, side: int, by: Criteria) -> bool:
     valid = False
@@ -101,7 +101,7 @@ def _best(
             old = g.latest[group]
             while old >= 0:
                 picked[s] = old
-                s = s + 1
+                s += 1
                 old = g.earlier[old]
             gain = _gain(tally, g.uses, picked[:s], r, side, by.alpha, room)
             if gain > top and _valid(tally, g.uses, picked[:s], r, side, by):

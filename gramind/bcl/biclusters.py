@@ -16,7 +16,7 @@ import numpy as np
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/2_bcl/03_biclusters.ipynb #8925bff1
+# %% ../../nbs/2_bcl/03_biclusters.ipynb #1242e203
 class Use(NamedTuple):
     x: Hashable
     y: Hashable
@@ -30,14 +30,16 @@ def uses_in(
     width: int = 1,
 ) -> list[Use]:
     "Every occurrence of a pair in the bicluster."
-    return [
-        Use(s[k], s[k + 1], (tuple(s[max(k - width, 0) : k]), tuple(s[k + 2 : k + 2 + width])))
-        for s in sentences
-        for k in range(len(s) - 1)
-        if s[k] in rows and s[k + 1] in columns
-    ]
+    uses = []
+    for s in sentences:
+        for k in range(len(s) - 1):
+            if s[k] in rows and s[k + 1] in columns:
+                before = tuple(s[max(k - width, 0) : k])
+                after = tuple(s[k + 2 : k + 2 + width])
+                uses.append(Use(s[k], s[k + 1], (before, after)))
+    return uses
 
-
+# %% ../../nbs/2_bcl/03_biclusters.ipynb #01e80225
 def draw_counts(
     ax: "Axes",
     cells: Iterable[tuple[Any, Any]],

@@ -55,7 +55,7 @@ def _shared(c: Climber, side: int, z: int) -> int:
         if c.chosen[1 - side, cell[0]]:
             for place in c.table.places[side, cell[1] : cell[2]]:
                 picked[n] = place
-                n = n + 1
+                n += 1
     return n
 
 
@@ -82,7 +82,7 @@ def _valid(c: Climber, order: Ints, by: Criteria) -> bool:
                 return False
     return bool(c.size[0] > 0)
 
-# %% ../../nbs/2_bcl/07_climbing.ipynb #060e5ce1
+# %% ../../nbs/2_bcl/07_climbing.ipynb #306919cf
 @subroutine
 def _ascend(c: Climber, order: Ints, by: Criteria) -> float:
     "Make every move that gains and stays valid, until there is none. Returns what they gained."
@@ -94,14 +94,14 @@ def _ascend(c: Climber, order: Ints, by: Criteria) -> float:
         side = k % 2
         z = order[k // 2]
         k = (k + 1) % moves
-        idle = idle + 1
+        idle += 1
         if not c.met[side, z]:
             continue
         change = _toggle(c, side, z, by.alpha)
         if change > 1e-6:
             _count_clues(c, side, z, by)
             if (not c.chosen[side, z] or _fits(c, side, z, by)) and _valid(c, order, by):
-                gain = gain + change
+                gain += change
                 idle = 1
                 continue
         _toggle(c, side, z, by.alpha)
@@ -109,7 +109,7 @@ def _ascend(c: Climber, order: Ints, by: Criteria) -> float:
             _count_clues(c, side, z, by)
     return gain
 
-
+# %% ../../nbs/2_bcl/07_climbing.ipynb #38f3d04c
 @compiled
 def _climb(c: Climber, seeds: Ints, order: Ints, by: Criteria, best: Ints) -> float:
     "Climb from the pair at each place in `seeds`. Marks the `best` bicluster; returns its gain."

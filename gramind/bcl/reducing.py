@@ -55,7 +55,7 @@ def _group_of(members: Ints, x: int, y: int, groups: int) -> int:
             if shared & 1:
                 return group
             shared = shared >> 1
-            group = group + 1
+            group += 1
     return groups
 
 # %% ../../nbs/2_bcl/08_reducing.ipynb #eb78a7b7
@@ -93,8 +93,8 @@ def _reduce(corpus: Reduced, g: Groups, groups: int, grown: int) -> int:
             g.earlier[done] = g.latest[first]
             g.latest[first] = done
             text[at] = corpus.base + first
-            high = high - 1
-            done = done + 1
+            high -= 1
+            done += 1
             for k in range(at + 1, high):
                 text[k] = text[k + 1]
                 starts[k] = starts[k + 1]

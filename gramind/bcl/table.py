@@ -120,7 +120,7 @@ def update_table(table: PairTable, text: Ints, symbols: int, width: int) -> int:
             uses[k, X] = text[k]
             uses[k, Y] = text[k + 1]
             places[0, n] = k
-            n = n + 1
+            n += 1
             describe(text, k, k + 2, width, uses[k])
     for column in range(CONTEXT, WINDOW + 1):
         slots = table.slots[: slots_for(n)]
@@ -141,7 +141,7 @@ def update_table(table: PairTable, text: Ints, symbols: int, width: int) -> int:
                 if cell == table.first[side, z] or cells[cell - 1, 0] != other:
                     cells[cell, 0] = other
                     cells[cell, 1] = k
-                    cell = cell + 1
+                    cell += 1
                 k += 1
                 cells[cell - 1, 2] = k
     return n

@@ -60,7 +60,7 @@ def at_least(order: Ints, least: int = 10) -> Ints:
         merged.append(stage)
         size += new
         if size >= least and left >= least:
-            stage = stage + 1
+            stage += 1
             size = 0
     return np.array(merged)[order]
 

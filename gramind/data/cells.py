@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .corpus import Column
 from .punctuation import Bools, Ints
 
-# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #be5dcef6
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #7b681504
 def _number(keys: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.uint64]]:
     "An id for each key, and the key of each id."
     ids = np.empty(len(keys), np.int32)
@@ -33,13 +33,13 @@ def _number(keys: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.uint64]]:
         ids[todo] = (np.cumsum(taken, dtype=np.int32) + (total - 1))[slots]
         found.append(table[taken])
         lost = np.flatnonzero(table[slots] != keys)
-        total = total + len(found[-1])
+        total += len(found[-1])
         todo = todo[lost]
         keys = keys[lost]
         mixed = mixed[lost]
     return ids, np.concatenate(found)
 
-
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #2aa6939f
 _MASKS = np.array([256**size - 1 for size in range(9)], np.uint64)
 
 

@@ -122,7 +122,7 @@ def pieces(
         cut = text.rfind("\n") + 1 if data else len(text)
         if cut:
             yield line, text[:cut]
-        line = line + text.count("\n", 0, cut)
+        line += text.count("\n", 0, cut)
         rest = text[cut:] + held
 
 # %% ../../nbs/1_preliminaries/data/06_text.ipynb #17ec5f99

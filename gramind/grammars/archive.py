@@ -42,14 +42,14 @@ def write_archive(
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
-# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #2c8836ec
+# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #323a94db
 def read_whole(path: PathLike) -> bytes:
     with open_file(path) as file:
         if os.fstat(file.fileno()).st_size > MAX_BYTES:
             raise GramindError(f"{os.fspath(path)}: a model may take at most {MAX_BYTES >> 30} GB")
         return file.read()
 
-
+# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #b103aed5
 def _array(data: bytes) -> np.ndarray:
     "The array in a .npy file, whose header is not trusted to say how much memory to take."
     stream = io.BytesIO(data)
@@ -60,7 +60,7 @@ def _array(data: bytes) -> np.ndarray:
     flat = np.frombuffer(data, dtype, offset=stream.tell())
     return flat.reshape(shape, order="F" if fortran else "C").astype(dtype.newbyteorder("="))
 
-
+# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #9b9a73e4
 def _contents(archive: zipfile.ZipFile, name: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     members = archive.namelist()
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -75,7 +75,7 @@ def _contents(archive: zipfile.ZipFile, name: str) -> tuple[dict[str, Any], dict
         )
     return header, {m[:-4]: _array(archive.read(m)) for m in members if m.endswith(".npy")}
 
-
+# %% ../../nbs/1_preliminaries/grammars/09_archive.ipynb #7aedb731
 def read_archive(
     path: PathLike, data: bytes | None = None
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

@@ -117,7 +117,7 @@ def tree_counts(layout: Layout, sentences: Sentences, heads: Ints) -> Floats:
         tally(decide, (symbol, side, taken.clip(max=depth), STOP), weight)
     return counts
 
-# %% ../../nbs/1_preliminaries/grammars/02_dmv.ipynb #a31ced35
+# %% ../../nbs/1_preliminaries/grammars/02_dmv.ipynb #76ecb382
 def grow(
     root: Floats,
     stop: Floats,
@@ -147,7 +147,7 @@ def grow(
     position = {-1: 0} | {word: k for k, word in enumerate(order, 1)}
     return [symbols[word] for word in order], [position[parents[word]] for word in order]
 
-
+# %% ../../nbs/1_preliminaries/grammars/02_dmv.ipynb #31f16720
 def sample_trees(
     grammar: DMV, probabilities: Floats, *, seed: int = 0
 ) -> Iterator[tuple[list[int], list[int]]]:

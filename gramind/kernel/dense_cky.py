@@ -84,7 +84,7 @@ def unfold(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, d: Tables, words: 
         d_lexicon = view(ring, d.lexicon, first * z.wide_p, z.wide_p)
         product(d_lexicon, d_folded, view(ring, swapped.edges, 0, z.wide_p), some, size, z.wide_p)
 
-# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #077fe6e1
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #a496df61
 @inlined
 def _cell(ring: Lanes, z: Sizes, b: Board, chart: Floats, t: int, width: int, step: int) -> View:
     return view(ring, chart, (t * (b.length + 1) + width) * z.wide_n, step * z.wide_n)
@@ -95,7 +95,7 @@ def _halves(ring: Lanes, z: Sizes, b: Board, chart: Floats, t: int, width: int) 
     "The left and the right children of two words or more, with a row for each gap."
     return _cell(ring, z, b, chart, t, 2, 1), _cell(ring, z, b, chart, t + 2, width - 2, b.length)
 
-
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #5961d10f
 @inlined
 def _edge(
     ring: Lanes, z: Sizes, b: Board, chart: Floats, lexicon: Floats, t: int, width: int, side: int
@@ -106,7 +106,7 @@ def _edge(
     sister = _cell(ring, z, b, chart, t + 1 - side, width - 1, 0)
     return b.words[t + side * (width - 1)], side * z.wide_n, sister, z.n
 
-
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #4cecf178
 @inlined
 def _find_spans(b: Board, width: int) -> int:
     "List in `starts` the spans of one width that lie in a sentence and cross no fence."
@@ -115,10 +115,10 @@ def _find_spans(b: Board, width: int) -> int:
         for t in range(sentence, sentence + b.length - width + 1):
             if width <= min(b.fences[t, 0], b.fences[t + width - 1, 1]):
                 b.starts[found] = t
-                found = found + 1
+                found += 1
     return found
 
-
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #7532fbe7
 @inlined
 def _pair_children(ring: Lanes, z: Sizes, b: Board, starts: Ints, width: int) -> View:
     "The children matrices of some spans, each flattened into a row."
@@ -162,7 +162,7 @@ def dense_inside(ring: Lanes, z: Sizes, w: Tables, b: Board) -> None:
                     )
                 copy(_cell(ring, z, b, b.inner, t, width, 0), parent, 1, wide)
 
-# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #85f2077b
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #85d654ae
 @inlined
 def _undo_pairs(
     ring: Lanes, z: Sizes, swapped: Tables, d: Tables, b: Board, starts: Ints, width: int
@@ -183,7 +183,7 @@ def _undo_pairs(
         copy(turned, flipped(d_children), z.n, z.n)
         product(d_left, right, turned, width - 3, z.n, wide)
 
-
+# %% ../../nbs/1_preliminaries/kernel/11_dense_cky.ipynb #0d988afa
 @compiled
 def dense_outside(ring: Lanes, z: Sizes, w: Tables, swapped: Tables, d: Tables, b: Board) -> None:
     "Given `b.outer` for the whole sentences, fill the rest of it, and add to the derivatives."

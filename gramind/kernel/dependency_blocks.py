@@ -93,7 +93,7 @@ def scratch_for(ring: Lanes, n: int, depth: int) -> Scratch:
     todo = np.empty((n, 3), np.int64)
     return Scratch(workspace(ring, cells), words, rules, arcs, np.empty(ring.width), todo)
 
-# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #cebeddb4
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #835e4629
 @inlined
 def _name(
     rules: Any, words: Any, width: int, k: int, base: int, h: int, a: int, d: int, b: int
@@ -104,7 +104,7 @@ def _name(
         child = words[np.uintp(d * width + lane)]
         rules[np.uintp(k * width + lane)] = base + a * head + b * child
 
-
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #8bd70529
 @inlined
 def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> None:
     rules = scratch.rules
@@ -120,15 +120,16 @@ def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> N
         for k in range(listed):
             rules[np.uintp(k * width + lane)] = job.pairs[np.uintp(job.squares[s] + k)]
     k = listed
-    for v in range(0 if listed else depth):
-        for h in range(n):
-            for d in range(n):
-                if d == h:
-                    _name(rules, words, width, k, 0, h, 0, d, 1)
-                else:
-                    base = choose + (int(d > h) * depth + v) * t
-                    _name(rules, words, width, k, base, h, 2 * depth * t, d, 1)
-                k += 1
+    if not listed:
+        for v in range(depth):
+            for h in range(n):
+                for d in range(n):
+                    if d == h:
+                        _name(rules, words, width, k, 0, h, 0, d, 1)
+                    else:
+                        base = choose + (int(d > h) * depth + v) * t
+                        _name(rules, words, width, k, base, h, 2 * depth * t, d, 1)
+                    k += 1
     for decision in range(2):
         for v in range(depth + 1):
             for h in range(n):

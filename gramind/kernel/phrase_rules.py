@@ -141,5 +141,5 @@ class Untied:
         for matrix, (m, inner, cells) in zip(self._matrices(weights), self.cycles, strict=True):
             chains, found = (x[end : end + m * m].reshape(m, m) for x in (weights, counts))
             counts[inner] = uses_on_the_way(matrix, chains, found)[cells]
-            end = end + m * m
+            end += m * m
         return counts[: self.size]

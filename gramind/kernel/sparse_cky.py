@@ -78,7 +78,7 @@ def _add(arena: Arena, inner: Chart, symbol: int, weight: Any, first: int, end: 
     inner[end] = weight
     return end + 1
 
-# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #1dadebf2
+# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #ab5654ea
 @inlined
 def _build(
     g: Index,
@@ -116,7 +116,7 @@ def _build(
     arena.bounds[i, j, 1] = end
     return end
 
-
+# %% ../../nbs/1_preliminaries/kernel/10_sparse_cky.ipynb #170d0e22
 @inlined
 def _inside(g: Index, w: Chart, arena: Arena, inner: Chart, words: Ints, fences: Ints) -> int:
     "Fill the chart. Returns the start symbol's item, -1 if there is none, or -2 if out of room."

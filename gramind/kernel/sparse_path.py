@@ -76,7 +76,7 @@ class SparsePath:
             )
             if done < len(s) and room >= most:
                 log_z[done] = np.nan
-                done = done + 1
+                done += 1
             room = min(4 * room, most)
         return log_z, arena
 

@@ -202,6 +202,6 @@ def backtrack(inner: Any, n: int, depth: int, lane: int, todo: Ints, heads: Ints
                 todo[found, 0] = d
                 todo[found, 1 + side] = edge
                 todo[found, 2 - side] = gap
-                found = found + 1
-                v = v + 1
+                found += 1
+                v += 1
                 edge = gap

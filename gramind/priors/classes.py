@@ -104,7 +104,7 @@ def _sweep(
         _shift(table, best, left, right, itself, 1.0)
         sizes[best] += uses[word]
         classes[word] = best
-        moved = moved + (best != old)
+        moved += best != old
     return moved
 
 # %% ../../nbs/7_priors/07_classes.ipynb #6907a6ae

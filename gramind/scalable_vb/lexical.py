@@ -18,7 +18,7 @@ from ..kernel.dependency_blocks import STOP, AnyLayout, SparseLayout
 from ..kernel.sentences import Floats, Ints, Sentences
 from .pairs import ANY_OTHER, Pairs, key_of, pairs_among, pairs_in
 
-# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #3b68da9a
+# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #7fcd0278
 def _best_counts(
     layout: SparseLayout, log_weights: Floats, s: Sentences, threads: int | None
 ) -> tuple[float, Floats]:
@@ -28,11 +28,10 @@ def _best_counts(
     position = np.arange(len(heads)) - s.offsets[:-1].repeat(s.lengths)
     bias = np.full(s.squares[-1], -np.inf)
     bias[np.cumsum(n) - n + np.where(heads > 0, heads - 1, position)] = 0
-    return float((best * s.weights).sum()), expected_counts(
-        layout, log_weights, s, bias=bias, threads=threads
-    )[1]
+    _, counts = expected_counts(layout, log_weights, s, bias=bias, threads=threads)
+    return float((best * s.weights).sum()), counts
 
-
+# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #150391c2
 class LexicalPart:
     "The `rules` of a lexical DMV that some sentences can use."
 
@@ -53,9 +52,8 @@ class LexicalPart:
             new = np.flatnonzero(grammar.keys[places] != found.keys)
             places[new] = np.searchsorted(grammar.keys, found.keys[new] | ANY_OTHER)
             choices = 9 * t + places
-        self.rules = np.concatenate(
-            [words, (t + 8 * words[:, None] + np.arange(8)).ravel(), choices]
-        )
+        decisions = t + 8 * words[:, None] + np.arange(8)
+        self.rules = np.concatenate([words, decisions.ravel(), choices])
         self._new = 9 * len(words) + new
         self._sharers = t + 1 - grammar.rules.sizes[1 + 4 * t + (found.keys[new] >> 32)]
 

@@ -54,9 +54,9 @@ def _number_pairs(
                     table[slot, 0] = key
                     table[slot, 1] = first + found
                     keys[found] = key
-                    found = found + 1
+                    found += 1
                 pairs[k] = table[slot, 1] if d != h else local[h]
-                k = k + 1
+                k += 1
     return found
 
 # %% ../../nbs/5_scalable_vb/01_pairs.ipynb #465db149
@@ -89,7 +89,7 @@ def pairs_in(sentences: Sentences) -> Pairs:
         bits += 1
     return Pairs(words, keys[:found].copy(), SparseLayout(len(words), found, pairs), own)
 
-# %% ../../nbs/5_scalable_vb/01_pairs.ipynb #d28559d1
+# %% ../../nbs/5_scalable_vb/01_pairs.ipynb #2f5974a6
 @compiled
 def _renumber(
     old: Any,
@@ -117,7 +117,7 @@ def _renumber(
         k += n * n
     return found
 
-
+# %% ../../nbs/5_scalable_vb/01_pairs.ipynb #9a00927d
 def pairs_among(whole: SparseLayout, starts: Ints, sentences: Sentences) -> Pairs:
     "Like `pairs_in`, for sentences whose matrices begin at `starts` in a larger layout, whose rules are the keys."
     words, own = _own_words(sentences)

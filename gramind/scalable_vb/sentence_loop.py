@@ -27,7 +27,7 @@ def _exp_digamma(x: float) -> tuple[float, float]:
         b = (x + 1) * (x + 4)
         c = (x + 2) * (x + 3)
         s = (2 * x + 5) * (a * b + b * c + a * c) / (a * b * c)
-        x = x + 6
+        x += 6
     x -= 0.5
     r = 1 / x
     return x + r * (1 / 24 + r * r * (-37 / 5760 + r * r * 10313 / 2903040)), s
@@ -57,7 +57,7 @@ def log_weights_of(
         a, above = _exp_digamma(scale * max(0.0, out[k]) + alpha)
         out[k] = math.log(a / b) + below - above
 
-# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #c76379cf
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #7c76120c
 class Tallies(NamedTuple):
     "The posterior over the rules of a `Job`, and what each sentence has added to it."
 
@@ -73,7 +73,7 @@ class Tallies(NamedTuple):
 def record_sizes(n: Ints) -> Ints:
     return n * n + 2 * n + 1
 
-
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #7d02eb65
 @inlined
 def _add(t: Tallies, rule: int, amount: float) -> None:
     t.counts[rule] += amount
@@ -97,7 +97,7 @@ def _apply(t: Tallies, rules: Any, record: Any, n: int, sign: float) -> None:
             _add(t, rules[k + 4 * n], weight * record[k])
             _add(t, rules[k + 6 * n], weight * (taken - record[k]))
 
-
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #e7380fbd
 @subroutine
 def _harmonic(t: Tallies, rules: Any, n: int, weight: float) -> None:
     for h in range(n):
@@ -106,7 +106,7 @@ def _harmonic(t: Tallies, rules: Any, n: int, weight: float) -> None:
     for k in range(n * n, n * n + 8 * n):
         _add(t, rules[k], weight)
 
-# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #469be84e
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #496a99a9
 GIVEN, MEAN, DIGAMMA, HARMONIC = range(4)  # where the weights come from
 
 
@@ -128,7 +128,7 @@ def _weigh(t: Tallies, rules: Any, n: int, mode: int, wide: bool, table: Floats)
         else:
             table[k] = a / b
 
-
+# %% ../../nbs/5_scalable_vb/03_sentence_loop.ipynb #7a5fc5dd
 @compiled
 def one_by_one(
     ring: Lanes,
@@ -162,11 +162,13 @@ def one_by_one(
         outer = charts(ring, scratch.work, chart_cells(n, 1), n, 1)
         for k in range(factor_cells(n, 1)):
             scratch.arcs[k] = k
-            uses[k] = job.table[rules[k]] if mode == GIVEN else uses[k]
+            if mode == GIVEN:
+                uses[k] = job.table[rules[k]]
             inner[0][k] = gather(inner[0], uses, scratch.arcs, k)
             uses[k] = 0.0
         total = inside(inner, n, 1)
-        if not log_at(total, 0) > (-np.inf if wide else math.log(1e-280) + n * math.log(6.75)):
+        floor = -np.inf if wide else math.log(1e-280) + n * math.log(6.75)
+        if not log_at(total, 0) > floor:
             return done, log_total
         outside(inner, outer, total, n, 1)
         for k in range(n * n + 2 * n):
@@ -174,6 +176,6 @@ def one_by_one(
             scatter(outer[0][factor], uses, scratch.arcs, factor, scratch.live)
             record[k] = uses[factor]
         record[n * n + 2 * n] = job.weights[s]
-        log_total = log_total + job.weights[s] * log_at(total, 0)
+        log_total += job.weights[s] * log_at(total, 0)
         _apply(t, rules, record, n, 1.0)
     return len(order), log_total
