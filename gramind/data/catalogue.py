@@ -133,3 +133,12 @@ def _entries(text: str) -> dict[str, dict[str, Entry]]:
 
 
 CATALOGUE = _entries(_ENTRIES)
+
+# %% ../../nbs/1_preliminaries/data/15_catalogue.ipynb #e8f74514
+DAGEEM = Entry(
+    path="starts/train10.init.harmonic.gra",
+    licence="GPL-3.0",
+    url="https://raw.githubusercontent.com/shaybcohen/jdageem/"
+    "5664d2697cf674a694363b2f7d06f577193d7a8e/contrib/train10.init.harmonic.gra",
+    sha256="c248db716e193e484c33af04849c2e10436c17971b117c1002880a77dd61eb9e",
+)

@@ -27,7 +27,7 @@ def resolve(label: str) -> tuple[str, str]:
     check_choice(f"split of {name}", split, splits_of(name))
     return name, split
 
-# %% ../../nbs/1_preliminaries/data/16_datasets.ipynb #1550d812
+# %% ../../nbs/1_preliminaries/data/16_datasets.ipynb #888b9400
 def _download(label: str, entry: Entry, url: str) -> Path:
     import pooch
 
@@ -53,16 +53,20 @@ def _download(label: str, entry: Entry, url: str) -> Path:
         ) from None
     return path
 
-
-def locate(name: str, split: str) -> Path:
-    "The file of one split of a data set in the catalogue."
-    entry = CATALOGUE[name][split]
+# %% ../../nbs/1_preliminaries/data/16_datasets.ipynb #6f0b577d
+def fetch(label: str, entry: Entry) -> Path:
+    "The file of an entry: a local copy if there is one, and otherwise a download."
     folder = os.environ.get("GRAMIND_DATA")
     for path in (entry.path, entry.path.removesuffix(".gz")):
         if folder and Path(folder, path).is_file():
             return Path(folder, path)
     if entry.url is None:
         raise GramindError(
-            f"{name}:{split} cannot be downloaded; put it at {entry.path} under GRAMIND_DATA"
+            f"{label} cannot be downloaded; put it at {entry.path} under GRAMIND_DATA"
         )
-    return _download(f"{name}:{split}", entry, entry.url)
+    return _download(label, entry, entry.url)
+
+# %% ../../nbs/1_preliminaries/data/16_datasets.ipynb #a2892aac
+def locate(name: str, split: str) -> Path:
+    "The file of one split of a data set in the catalogue."
+    return fetch(f"{name}:{split}", CATALOGUE[name][split])

@@ -15,7 +15,7 @@ from ..grammars.rules import RuleTable, log_of
 from ..kernel.sentences import Floats
 from .steps import Run, Step
 
-# %% ../../nbs/1_preliminaries/learning/01_updates.ipynb #54bb5b71
+# %% ../../nbs/1_preliminaries/learning/01_updates.ipynb #0ba63178
 @dataclass(frozen=True)
 class EM:
     "Maximum likelihood: the weights are the counts' relative frequencies."
@@ -45,7 +45,10 @@ class EM:
         require_parse(log_total)
         objective = self.objective(rules, run.log_weights, log_total, counts)
         run.counts = self.absorb(run.counts, counts)
-        run.probabilities = self.estimate(rules, run.counts)
+        if step.settled or type(self).estimate is not EM.estimate:
+            run.probabilities = self.estimate(rules, run.counts)
+        else:
+            run.probabilities = self.estimate(rules, _sparing(run, step))
         if type(self).weights is EM.weights:  # no need to estimate twice
             run.log_weights = log_of(run.probabilities)
         else:
@@ -54,6 +57,15 @@ class EM:
 
     def refresh(self, run: Run) -> None:
         "Bring the run's estimate up to date, if `advance` puts that off."
+
+# %% ../../nbs/1_preliminaries/learning/01_updates.ipynb #b1c3b6be
+_TRACE = 1e-6
+
+
+def _sparing(run: Run, step: Step) -> Floats:
+    "The run's counts, with a trace for each rule that this step would have killed."
+    dying = run.counts < _TRACE if step.power > 1 else run.counts == 0
+    return np.where(dying & (run.log_weights > -np.inf), _TRACE, run.counts)
 
 # %% ../../nbs/1_preliminaries/learning/01_updates.ipynb #8e7039f3
 def require_parse(log_total: float) -> float:

@@ -69,13 +69,13 @@ class _Phrases:
     context_width: int = option(whole(0), "bcl: symbols on each side of a pair (1).", default=1)
     merge: bool = option(FLAG, "bcl: merge classes that are the same (on).", default=True)
 
-# %% ../../nbs/interface/06_config.ipynb #48dfcbb4
+# %% ../../nbs/interface/06_config.ipynb #a73a2cee
 @dataclass(frozen=True, kw_only=True)
 class _Start:
     "Where to start"
 
-    init: str | None = option(
-        one_of("harmonic", "uniform", "random"), "harmonic (em's default), uniform or random."
+    init: PathLike | Model | None = option(
+        kinds.START, "harmonic (em's default), uniform or random; for a DMV, also dageem or a file."
     )
     grammar: PathLike | Model | None = option(
         kinds.MODEL, "pcfg: start from this grammar.", record="presence"

@@ -66,6 +66,18 @@ def _check_valence(name: str, value: object) -> None:
 MODEL = Kind(_check_model, str, "MODEL")
 VALENCE = Kind(_check_valence, str, "STOP,CHILD")
 
+# %% ../../nbs/interface/05_option_kinds.ipynb #24155330
+OWN_STARTS = "harmonic", "uniform", "random"
+
+
+def _check_start(name: str, value: object) -> None:
+    if isinstance(value, str) and value.isalpha() and not os.path.exists(value):
+        check_choice(name, value, [*OWN_STARTS, "dageem"])
+    _check_model(name, value)
+
+
+START = Kind(_check_start, str, "START")
+
 # %% ../../nbs/interface/05_option_kinds.ipynb #dc0b4e62
 def _check_nothing(name: str, value: object) -> None:
     pass

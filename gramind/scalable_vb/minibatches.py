@@ -21,14 +21,27 @@ from ..learning.steps import Run, Schedule, Step, plain_expectation, whole_corpu
 from ..learning.updates import VB, require_parse
 from .sentence_loop import log_weights_of
 
-# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #e219c7a9
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #c517fffa
+def sentences_in_a_step(size: int, per_step: int) -> int:
+    return size * min(per_step, max(1, 100_000 // size))
+
+# %% ../../nbs/5_scalable_vb/04_minibatches.ipynb #077442bd
 def in_passes(
-    epochs: int, size: int = 10_000, *, seed: int | None = 0, schedule: Schedule = whole_corpus
+    epochs: int,
+    size: int = 10_000,
+    *,
+    seed: int | None = 0,
+    schedule: Schedule = whole_corpus,
+    per_step: int = 1000,
 ) -> Schedule:
-    "Go through the sentences `epochs` times, in steps of whole minibatches of `size`; shuffled unless `seed` is None."
+    """Go through the sentences `epochs` times, shuffled unless `seed` is None.
+
+    A step holds whole minibatches of `size`, and at most `per_step` of them.
+    """
+    check_whole("per_step", per_step, 1)
     check_whole("epochs", epochs, 1)
     check_whole("size", size, 1)
-    block = size * min(1000, max(1, 100_000 // size))
+    block = sentences_in_a_step(size, per_step)
 
     @lru_cache(1)
     def order(epoch: int, n: int) -> Ints:
