@@ -7,7 +7,14 @@ import numpy as np
 import pytest
 
 import gramind as gm
-from gramind.curricula.checker import check_curriculum, check_grammars, rises, rule_names, valleys
+from gramind.curricula.checker import (
+    _length_gap,
+    check_curriculum,
+    check_grammars,
+    rises,
+    rule_names,
+    valleys,
+)
 from gramind.curricula.distances import Skeleton, sampled_sums, total_variation
 from gramind.curricula.ideal import at_least, ideal_order, random_order, subideal_order
 from gramind.curricula.stages import unfinished
@@ -232,3 +239,44 @@ def test_condition_one_holds_for_a_dmv_sample_and_fails_for_one_length():
     corpus = gm.induce("synthetic:dev", recipe="supervised").sample(1000)
     report = check_curriculum(corpus, [corpus.lengths == 5, np.ones(1000)])
     assert list(report.conditions["1"].failures) == ["stage 1"]
+
+
+def test_dynamic_smoothing_adds_the_counts_of_what_is_hidden():
+    """Against the slow way: parse every string of each hidden length under the uniform grammar."""
+    grammar = gm.DMV(2)
+    rows = [[0, 1], [1, 0, 0], [0, 1, 1, 0]]
+    copies = np.array([1, 2, 3.0])
+    stage = np.array([1, 0.25, 0])
+    start = gm.random_start(grammar.rules)
+    _, expected = grammar.expect(gm.Sentences.of(rows, weights=copies * stage), np.log(start))
+    for n, hidden in (3, 2 * 0.75), (4, 3):
+        strings = gm.Sentences.of(list(product(range(2), repeat=n)))
+        _, counts = grammar.expect(strings, np.log(gm.uniform_start(grammar.rules)))
+        expected += 0.5 * hidden * counts / 2**n
+    schedule = gm.curriculum([stage], anchor=1e-9, smoothing=0.5)
+    run = train(schedule, rows, w=copies, iterations=1)
+    assert np.allclose(run.counts, expected, atol=1e-7)
+
+
+def test_the_likelihood_curriculum_begins_with_the_likeliest_sentences():
+    grammar = gm.DMV(2)
+    rows = [[0, 0], [0, 1], [1, 0], [1, 1]]
+    scores = grammar.score(gm.Sentences.of(rows), gm.random_start(grammar.rules))
+    run = train(gm.curriculum("likelihood", stages=4), rows, iterations=1)
+    assert np.flatnonzero(run.notes["stage weights"]).tolist() == [scores.argmax()]
+
+
+def test_condition_three_compares_stages_that_are_not_neighbours():
+    grammar = PCFG.of(["S"], 2, [(0, (~0,)), (0, (~1,))])
+    report = check_grammars(grammar, [[0.5, 0.5], [0.6, 0.4], [0.7, 0.3]], "ab")
+    assert report.conditions["3"].failures == pytest.approx({"S → 'a'": 0.2, "S → 'b'": 0.2})
+
+
+@pytest.mark.parametrize(("ones", "fails"), [(220, False), (250, True)])
+def test_lengths_are_tested_at_one_percent(ones, fails):
+    """For 400 sentences against 4,000 draws, Kolmogorov and Smirnov's critical gap is 0.085."""
+    grammar = PCFG.of(["S"], 1, [(0, (~0,)), (0, (~0, ~0))])
+    skeleton = Skeleton(grammar)
+    stage = gm.Sentences.of([[0]] * ones + [[0, 0]] * (400 - ones))
+    gap = _length_gap(skeleton, skeleton.probabilities(np.array([0.5, 0.5])), stage)
+    assert (gap > 0) == fails

@@ -184,3 +184,46 @@ def test_parsing_learns_nothing():
     one = ["new", "owl", "saw", "things"]
     other = ["things", "saw", "new", "owl"]
     assert model.score([one])[0] == pytest.approx(model.score([one, other])[0])
+
+
+def test_streaming_in_rounds_is_the_papers_second_algorithm():
+    corpus = gm.read("synthetic:train")[:70]
+    options = {"recipe": "em", "method": "streaming", "alpha": 0.5}
+    start = gm.induce(corpus, recipe="em", iterations=0)
+    grammar = start.grammar
+    sentences = start.encoder.encode(corpus)
+    vb = gm.VB(0.5)
+    earlier = np.zeros(grammar.rules.size)
+    weights = np.log(start.probabilities)
+    for first in range(0, 70, 30):
+        for _ in range(3):
+            _, own = grammar.expect(sentences.take(slice(first, first + 30)), weights)
+            weights = vb.weights(grammar.rules, earlier + own)
+        earlier += own
+    model = gm.induce(corpus, **options, minibatch=30, rounds=3)
+    assert np.allclose(model.probabilities, vb.estimate(grammar.rules, earlier))
+
+
+@pytest.mark.parametrize("init", ["uniform", "harmonic"])
+def test_words_stream_in_rounds_and_count_each_sentence_once(init):
+    corpus = gm.read("synthetic:train")[:200]
+    used = ((corpus.lengths >= 4) & (corpus.lengths <= 15)).sum()
+    options = {"recipe": "words", "minibatch": 40, "init": init}
+    once, thrice = (gm.induce(corpus, **options, rounds=n) for n in (1, 3))
+    more = gm.induce(corpus, **options, rounds=2, update=thrice)
+    roots = len(once.encoder.symbols) + 1
+    assert [m.counts[:roots].sum() for m in (once, thrice, more)] == pytest.approx(
+        [used, used, 2 * used]
+    )
+    assert not np.allclose(once.counts, thrice.counts)
+
+
+def test_kappa_and_tau_set_the_step():
+    corpus = gm.read("synthetic:train")[:50]
+    start = gm.induce(corpus, recipe="em", iterations=0)
+    _, counts = start.grammar.expect(start.encoder.encode(corpus), np.log(start.probabilities))
+    model = gm.induce(corpus, recipe="em", method="stochastic", epochs=1, kappa=0.5, tau=3)
+    assert np.allclose(model.probabilities, gm.VB().estimate(start.grammar.rules, counts / 2))
+    for options in {"kappa": 0.5}, {"method": "stochastic", "rounds": 2}:
+        with pytest.raises(gm.GramindError, match="--kappa needs|--rounds cannot"):
+            gm.induce(corpus, recipe="em", **options)

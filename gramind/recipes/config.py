@@ -86,7 +86,7 @@ class _Start:
     restarts: int | None = option(whole(1), "Keep the likeliest of N runs (1).", default=1)
     seed: int = option(whole(0), "For random starts and shuffles (0).", default=0)
 
-# %% ../../nbs/interface/06_config.ipynb #0253605d
+# %% ../../nbs/interface/06_config.ipynb #bcc0c5ab
 @dataclass(frozen=True, kw_only=True)
 class _Learning:
     "How to learn"
@@ -100,10 +100,16 @@ class _Learning:
         "VB: batch, streaming, stochastic or collapsed; phrases: gradient or em.",
     )
     minibatch: int | None = option(whole(1), "Sentences in a minibatch (VB: 10000).")
+    kappa: float | None = option(real(0, 1), "stochastic: how fast the step shrinks (0.9).")
+    tau: float | None = option(real(0), "stochastic: how small the step starts (1).")
+    rounds: int | None = option(
+        whole(1), "streaming: keep to whole minibatches, and parse each N times."
+    )
     sigma: float | None = option(real(-1000), "Favour unambiguous grammars: 0 is EM, 1 Viterbi EM.")
     anneal: int | None = option(whole(0), "Take sigma to 0 over N iterations.")
     curriculum: str | None = option(
-        one_of("length", "likelihood"), "Learn easy sentences first, by length or likelihood."
+        one_of("length", "likelihood"),
+        "Learn easy sentences first, by length or likelihood; it seldom helps.",
     )
 
 # %% ../../nbs/interface/06_config.ipynb #adbf9e16

@@ -327,8 +327,9 @@ def learn_phrases(corpus: Corpus, settings: Config) -> PhrasesModel:
     model = replace(model, probabilities=run.probabilities, history=run.history)
     return _with_examples(model, corpus, settings.threads)
 
-# %% ../../nbs/interface/17_training_phrases.ipynb #f1ebaf5d
+# %% ../../nbs/interface/17_training_phrases.ipynb #1dc8f807
 _SIZES = own(nonterminals=_NONTERMINALS, preterminals=_PRETERMINALS) | usual("grammars")
 _OWN = _SIZES | usual("votes", "brackets", "guided") | own(heads="content", method="gradient")
-_LOOP = {name: value for name, value in LOOP.items() if name != "restarts"}
+_UNUSED = "restarts", "kappa", "tau", "rounds"
+_LOOP = {name: value for name, value in LOOP.items() if name not in _UNUSED}
 PHRASES = Recipe(learn_phrases, COMMON | _LOOP | _OWN)

@@ -6,7 +6,7 @@
 __all__ = ['Settings', 'COMMON', 'LOOP', 'Recipe', 'prepare', 'held_out', 'schedule_for', 'update_for', 'recorded',
            'loop_options', 'best_run']
 
-# %% ../../nbs/interface/09_training.ipynb #0617a87a
+# %% ../../nbs/interface/09_training.ipynb #e85323b0
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
@@ -30,10 +30,10 @@ from .kinds import OWN_STARTS
 from .options import select
 from ..scalable_vb.cluster import on_cluster
 from ..scalable_vb.minibatches import Stochastic, in_passes
-from ..scalable_vb.online import Collapsed, Streaming
+from ..scalable_vb.online import Collapsed, Streaming, StreamingInRounds
 from ..unambiguity.tempering import regularized
 
-# %% ../../nbs/interface/09_training.ipynb #85db260d
+# %% ../../nbs/interface/09_training.ipynb #5b9f3c10
 Settings: TypeAlias = Mapping[str, Any]  # options by name, before they become a `Config`
 
 
@@ -47,7 +47,7 @@ COMMON = usual(
 )
 LOOP = usual(
     "alpha", "sigma", "anneal", "dev", "curriculum", "iterations", "tolerance", "restarts",
-    "method", "epochs", "minibatch", "checkpoint", "resume", "scheduler",
+    "method", "epochs", "minibatch", "checkpoint", "resume", "scheduler", "kappa", "tau", "rounds",
 )  # fmt: skip
 
 # %% ../../nbs/interface/09_training.ipynb #b93b6dd1
@@ -91,16 +91,20 @@ def schedule_for(
         schedule = regularized(settings.sigma, anneal=settings.anneal or 0, schedule=schedule)
     return schedule
 
-# %% ../../nbs/interface/09_training.ipynb #24748353
+# %% ../../nbs/interface/09_training.ipynb #5550125b
 @accepts_mappings
 def update_for(settings: Config) -> EM:
     alpha = settings.alpha or 1.0
     size = settings.minibatch or 0
     match settings.method:
+        case "streaming" if settings.rounds:
+            return StreamingInRounds(alpha, size, settings.rounds, settings.init == "harmonic")
         case "streaming":
             return Streaming(alpha, first=size, harmonic=settings.init == "harmonic")
         case "stochastic":
-            return Stochastic(alpha, size=size)
+            kappa = Stochastic.kappa if settings.kappa is None else settings.kappa
+            tau = Stochastic.tau if settings.tau is None else settings.tau
+            return Stochastic(alpha, size, kappa, tau)
         case "collapsed":
             return Collapsed(alpha)
     return EM() if settings.alpha is None else VB(alpha)

@@ -36,13 +36,13 @@ from gramind.scalable_vb.lexical import (
 from ..scalable_vb.minibatches import lower_bound
 from ..scalable_vb.model import LexicalModel
 
-# %% ../../nbs/interface/14_training_words.ipynb #7dc5ae12
+# %% ../../nbs/interface/14_training_words.ipynb #4bbff29c
 _UNUSABLE: dict[str | None, list[str]] = {
-    None: ["epochs", "minibatch"],
-    "batch": ["minibatch", "update"],
-    "streaming": ["scheduler"],
-    "stochastic": ["update"],
-    "collapsed": ["update", "scheduler"],
+    None: ["epochs", "minibatch", "kappa", "tau", "rounds"],
+    "batch": ["minibatch", "update", "kappa", "tau", "rounds"],
+    "streaming": ["scheduler", "kappa", "tau"],
+    "stochastic": ["update", "rounds"],
+    "collapsed": ["update", "scheduler", "kappa", "tau", "rounds"],
 }
 
 # %% ../../nbs/interface/14_training_words.ipynb #4ef21abd
@@ -61,9 +61,9 @@ def _check_method(settings: Config, given: Collection[str]) -> None:
     if method == "streaming" and (settings.epochs or 1) > 1:
         raise GramindError("streaming VB reads its input once, so --epochs must be 1")
 
-# %% ../../nbs/interface/14_training_words.ipynb #a8232517
+# %% ../../nbs/interface/14_training_words.ipynb #4c263c31
 def _usual_method(settings: Config, given: Collection[str]) -> str:
-    repeats = any(name in given for name in ("scheduler", "restarts", "curriculum"))
+    repeats = any(name in given for name in ("scheduler", "restarts", "curriculum", "kappa", "tau"))
     return "stochastic" if repeats or (settings.epochs or 1) > 1 else "streaming"
 
 # %% ../../nbs/interface/14_training_words.ipynb #695a8832
@@ -214,7 +214,7 @@ def _knowledge(
     grammar = empty_grammar()
     return encoder, grammar, np.zeros(grammar.rules.size)
 
-# %% ../../nbs/interface/14_training_words.ipynb #50da4c08
+# %% ../../nbs/interface/14_training_words.ipynb #470ea96e
 @accepts_mappings
 def streamed(source: Source, settings: Config) -> LexicalModel:
     "Streaming VB on `source`, from nothing or from the model to `update`."
@@ -237,7 +237,8 @@ def streamed(source: Source, settings: Config) -> LexicalModel:
         return listener.steps(run, first, blocks, dev)
 
     start = _start(listener.grammar, first, counts, settings)
-    settings = replace(settings, minibatch=0 if old else len(first))
+    if not settings.rounds:
+        settings = replace(settings, minibatch=0 if old else len(first))
     run = best_run(listener.grammar, first, start, dev, settings, schedule, own_schedule=True)
     model = _model(listener.encoder, listener.grammar, run, settings)
     model.settings = {"alpha": model.alpha}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Streaming', 'Collapsed']
 
-# %% ../../nbs/5_scalable_vb/05_online.ipynb #5be9ac36
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #83370284
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -19,7 +19,7 @@ from ..kernel.lanes import Lanes
 from ..kernel.semirings import Wide
 from ..kernel.sentences import Ints, Sentences, check_sentences
 from ..learning.steps import Run, Step, plain_expectation
-from .lexical import LexicalDMV
+from .lexical import LexicalDMV, harmonic_counts
 from .minibatches import Incremental, add_counts, part_for, per_word
 from gramind.scalable_vb.sentence_loop import (
     DIGAMMA,
@@ -149,6 +149,36 @@ class Streaming(Incremental):
                 self._minibatch(run, step, rest.take([k]), False) for k in range(len(rest))
             )
         return per_word(log_total, step.sentences)
+
+# %% ../../nbs/5_scalable_vb/05_online.ipynb #1d591cb6
+@dataclass(frozen=True)
+class StreamingInRounds(Streaming):
+    "Streaming VB in which every minibatch has `first` sentences, and `rounds` iterations."
+
+    def advance(self, run: Run, step: Step) -> float:
+        log_total = 0.0
+        for start in range(0, len(step.sentences), self.first):
+            batch = step.sentences.take(slice(start, start + self.first))
+            if start == 0 and len(run.history) == 0:
+                log_total += self._minibatch(run, step, batch, opening=True)
+            else:
+                log_total += self._later(run, step, batch)
+        return per_word(log_total, step.sentences)
+
+    def _later(self, run: Run, step: Step, batch: Sentences) -> float:
+        table = run.grammar.rules
+        part = part_for(run, step, batch)
+        counts, totals = self.tallies(run)
+        uses = np.zeros(len(part.rules))
+        if self.harmonic and isinstance(run.grammar, LexicalDMV):  # the first round replaces them
+            uses = harmonic_counts(run.grammar, batch)[part.rules]
+            add_counts(table, counts, totals, part.rules, uses)
+        for _ in range(self.rounds):
+            weights = self.local_weights(table, part.rules, counts, totals)
+            log_total, found = part.expect(weights, run.power, run.threads)
+            add_counts(table, counts, totals, part.rules, found - uses)
+            uses = found
+        return log_total
 
 # %% ../../nbs/5_scalable_vb/05_online.ipynb #5a334a1f
 _MAX_STORED = 2**29  # numbers, for a grammar that stores every rule's count
