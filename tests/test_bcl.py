@@ -19,7 +19,7 @@ from gramind.bcl.languages import FORMAL, OWLS, SMALLER_STAND_IN, invented
 from gramind.bcl.learning import Search
 from gramind.bcl.merging import log_posterior, merged
 from gramind.bcl.reducing import Workspace
-from gramind.bcl.restarts import attempts
+from gramind.bcl.restarts import attempts, finished
 from gramind.grammars.encoding import Encoder
 from gramind.models.written import model_of
 
@@ -159,3 +159,13 @@ def test_the_commands_work_on_a_learned_grammar(cli, here):
     assert "covers 100.0%" in done.stderr and "'.'" in cli("show m").stdout
     assert gm.load(here / "m").settings["merge"] is False
     assert all(s.words[-1] == "." for s in gm.load(here / "m").sample(20))
+
+
+def test_the_recipe_keeps_the_run_with_the_highest_posterior():
+    corpus = gm.as_pcfg(invented(12)).sample(200)
+    encoder = gm.Encoder.learn(corpus, keep_punctuation=True)
+    sentences = encoder.encode(corpus)
+    runs = sorted(attempts(sentences, Search(), 6), key=lambda run: run.log_posterior)
+    worst, *_, best = (finished(run.grammar, sentences, encoder.symbols) for run in runs)
+    kept = gm.induce(corpus, recipe="bcl", restarts=6).probabilities.tolist()
+    assert kept == best.probabilities.tolist() != worst.probabilities.tolist()

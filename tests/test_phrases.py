@@ -207,3 +207,40 @@ def test_a_damaged_model_is_refused(model, here, damage):
             damaged.writestr(name, content)
     with pytest.raises(gm.GramindError, match="damaged"):
         gm.load("damaged")
+
+
+def test_a_parse_averages_the_grammars_and_the_guide(corpus):
+    model = gm.induce(corpus, **SMALL)
+    text = corpus[:10]
+    single = type(model.grammar)(model.grammar.shape)
+    rows = model.grammar.by_member(model.probabilities)
+    parts = [replace(model, grammar=single, probabilities=row, trust=0.0) for row in rows]
+    parts.append(replace(model, trust=1.0))
+    each = [np.concatenate(part.span_marginals(text), axis=None) for part in parts]
+    together = np.concatenate(model.span_marginals(text), axis=None)
+    assert np.allclose(together, np.mean(each, axis=0), atol=1e-5)
+    assert not np.allclose(each[0], each[1], atol=0.01)
+
+
+def test_the_guide_lets_go(corpus, monkeypatch):
+    guided = []
+    advance = Gradient.advance
+
+    def spy(update, run, step):
+        guided.append(step.sentences.span_weights is not None)
+        return advance(update, run, step)
+
+    monkeypatch.setattr(Gradient, "advance", spy)
+    gm.induce(corpus, **SMALL | {"epochs": 5})
+    assert guided == [True, True, True, False, False]
+
+
+def test_the_phrases_have_a_say_in_the_heads(model):
+    text = plain(gm.read("synthetic:test")[:200])
+    alone = model.guide.voters[model.heads].parse(text)
+    together = model.parse(text, to="conllu")
+    phrases = model.parse(text)
+    agreement = [
+        gm.evaluate(phrases, replace(c, brackets=alone.brackets)) for c in (alone, together)
+    ]
+    assert agreement[1].f1 > agreement[0].f1
