@@ -35,3 +35,11 @@ def test_a_saved_checkpoint_resumes(here):
     assert np.allclose(
         resumed.probabilities, gm.induce(EXPECTED["sentences"], **options).probabilities
     )
+
+
+def test_an_annealed_checkpoint_of_the_first_release_goes_on_as_it_began(here):
+    """The scores are those of that release's unbroken run."""
+    shutil.copy(FOLDER / "annealed.checkpoint", "run")
+    options = {"recipe": "unambiguity", "method": "stochastic", "minibatch": 2, "max_length": 20}
+    resumed = gm.induce(EXPECTED["sentences"], **options, checkpoint="run", resume=True)
+    assert np.allclose(resumed.score(EXPECTED["sentences"]), [-6.3222435, -6.2453343, -10.9931234])
