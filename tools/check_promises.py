@@ -15,12 +15,26 @@ from rerun import ROOT
 RELEASES = ["b16de9a1e11c7953cfbf56f60ea492e2d64098d8"]
 
 
+def drop_foreign_names(parent: griffe.Object | griffe.Alias) -> None:
+    """Leave out the names for other packages' objects, which griffe cannot follow."""
+    for name, member in list(parent.members.items()):
+        if not isinstance(member, griffe.Alias):
+            drop_foreign_names(member)
+        elif not member.target_path.startswith("gramind."):
+            del parent.members[name]
+
+
 def interface(folder: Path) -> griffe.Object | griffe.Alias:
     """The package in `folder`. It is imported, so that aliases and derived types count."""
     for name in list(sys.modules):
         if name.partition(".")[0] == "gramind":
             del sys.modules[name]
-    return griffe.load("gramind", search_paths=[folder, *sys.path], force_inspection=True)
+    package = griffe.load("gramind", search_paths=[folder, *sys.path], force_inspection=True)
+    imported = Path(str(sys.modules["gramind"].__file__))
+    if not imported.resolve().is_relative_to(Path(folder).resolve()):
+        sys.exit(f"meant to import gramind from {folder}, but got {imported}")
+    drop_foreign_names(package)
+    return package
 
 
 def is_promised(breakage: griffe.Breakage) -> bool:
