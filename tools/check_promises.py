@@ -29,7 +29,9 @@ def interface(folder: Path) -> griffe.Object | griffe.Alias:
     for name in list(sys.modules):
         if name.partition(".")[0] == "gramind":
             del sys.modules[name]
-    package = griffe.load("gramind", search_paths=[folder, *sys.path], force_inspection=True)
+    package = griffe.load(
+        "gramind", search_paths=[folder, *sys.path], try_relative_path=False, force_inspection=True
+    )
     imported = Path(str(sys.modules["gramind"].__file__))
     if not imported.resolve().is_relative_to(Path(folder).resolve()):
         sys.exit(f"meant to import gramind from {folder}, but got {imported}")
