@@ -139,12 +139,15 @@ def test_shards_are_sent_once_and_again_only_if_their_worker_dies(client, monkey
     expected = gm.induce("synthetic:dev", **options)
 
     def watched(self, value, **more):
-        shards.extend([len(value)] if isinstance(value, gm.Sentences) else [])
-        return send(self, value, **more)
+        sent = send(self, value, **more)
+        if isinstance(value, gm.Sentences):
+            shards.append(sent)
+        return sent
 
     def kill():
         assert len(shards) == 8
-        os.kill(min(client.run(os.getpid).values()), 9)
+        holder = client.who_has(shards[:1])[shards[0].key][0]
+        os.kill(client.run(os.getpid)[holder], 9)
 
     monkeypatch.setattr(cluster._Spread, "_send", watched)
     interrupt_at(monkeypatch, 3, kill)

@@ -80,7 +80,8 @@ def test_annealing_falls_in_equal_steps_and_does_not_stop_early():
             yield step
 
     gm.fit(grammar, gm.Sentences.of([[0]]), gm.uniform_start(grammar.rules), schedule=watched)
-    assert powers == pytest.approx([math.inf, 4, 2, 4 / 3, 1, 1])
+    # The first plain step clears the traces that annealing left, and two more must then agree.
+    assert powers == pytest.approx([math.inf, 4, 2, 4 / 3, 1, 1, 1])
 
 
 def test_sigma_alone_is_held_fixed(cli):
