@@ -146,8 +146,10 @@ def test_shards_are_sent_once_and_again_only_if_their_worker_dies(client, monkey
 
     def kill():
         assert len(shards) == 8
-        holder = client.who_has(shards[:1])[shards[0].key][0]
-        os.kill(client.run(os.getpid)[holder], 9)
+        holders = min(client.who_has(shards).values(), key=len)  # Dask may have copied some
+        processes = client.run(os.getpid)
+        for holder in holders:
+            os.kill(processes[holder], 9)
 
     monkeypatch.setattr(cluster._Spread, "_send", watched)
     interrupt_at(monkeypatch, 3, kill)
