@@ -23,7 +23,7 @@ from .data.errors import GramindError, count, log, printable
 from .recipes.config import GROUPS, OPTIONS
 from .recipes.kinds import OWN_STARTS
 
-# %% ../nbs/interface/20_cli.ipynb #341285d6
+# %% ../nbs/interface/20_cli.ipynb #c9e0baa9
 app = typer.Typer(
     help="Learn grammars from sentences alone, and parse with them.",
     no_args_is_help=True,
@@ -42,8 +42,12 @@ _Format = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="Such as conllu, brackets, tagged, prose or text; told from the content.",
+        help="Such as conllu, brackets, tagged, table, prose, lines, text or characters; "
+        "told from the content.",
     ),
+]
+_Column = Annotated[
+    str | None, Option(metavar="NAME", help="Which column or field of a table holds the text.")
 ]
 _Encoding = Annotated[
     str | None,
@@ -125,7 +129,7 @@ def _check_destinations(output: str, inputs: list[str], options: dict[str, Any])
         if os.path.realpath(checkpoint) == os.path.realpath(output):
             raise GramindError("the checkpoint and the model need different files")
 
-# %% ../nbs/interface/20_cli.ipynb #3f229a24
+# %% ../nbs/interface/20_cli.ipynb #604f4a2a
 def _option(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text)
 
@@ -143,20 +147,21 @@ def _train(
     recipe: Annotated[str, _option("NAME", _RECIPES)] = "auto",
     format: _Format = None,
     encoding: _Encoding = None,
+    column: _Column = None,
     **options: Any,
 ) -> None:
     "Learn a grammar from a corpus."
-    from gramind.data.reading import Stream, read
+    from gramind.data.reading import Stream
     from gramind.recipes.induce import configured, induce
 
     configured(recipe, options)
     _check_destinations(output, inputs, options)
     if options["dev"] is not None:
-        options["dev"] = read(options["dev"], format=format, encoding=encoding)
-    induce(Stream(inputs, format, encoding), recipe=recipe, **options).save(output)
+        options["dev"] = Stream([options["dev"]], format, encoding, column=column)
+    induce(Stream(inputs, format, encoding, column=column), recipe=recipe, **options).save(output)
     log.info(f"saved {output}")
 
-# %% ../nbs/interface/20_cli.ipynb #15909d3c
+# %% ../nbs/interface/20_cli.ipynb #3679ba67
 @app.command("parse")
 def _parse(
     model: _Model,
@@ -172,9 +177,13 @@ def _parse(
     to: Annotated[
         str | None, _option("FORM", "brackets or conllu; by default, the model's own kind of tree.")
     ] = None,
+    guess_tags: Annotated[
+        bool, Option("--guess-tags", help="Fill an empty UPOS column with the model's guess.")
+    ] = False,
     threads: _Threads = None,
     format: _Format = None,
     encoding: _Encoding = None,
+    column: _Column = None,
 ) -> None:
     "Write each sentence's likeliest tree, as CoNLL-U or in brackets."
     from gramind.data.files import check_writable
@@ -185,15 +194,17 @@ def _parse(
     from gramind.models.pcfg import PCFGModel, listing
 
     check_target(to)
-    if best is not None and to == "conllu":
-        raise GramindError("--best writes brackets, so it cannot go with --to conllu")
+    if best is not None and (to == "conllu" or guess_tags):
+        raise GramindError(
+            "--best writes brackets, so it cannot go with --to conllu or --guess-tags"
+        )
     output = None if output == "-" else output
     if output is not None:
         check_writable(output, inputs=[model])
     loaded = load(model)
-    corpus = loaded.read(Stream([source], format, encoding))
+    corpus = loaded.read(Stream([source], format, encoding, column=column))
     if best is None:
-        trees = loaded.parse(corpus, threads=threads, to=to)
+        trees = loaded.parse(corpus, threads=threads, to=to, guess_tags=guess_tags)
         lines = to_lines(trees)
         failed = int((~trees.parsed).sum())
     elif isinstance(loaded, PCFGModel):
@@ -209,7 +220,7 @@ def _parse(
     if failed:
         raise GramindError(f"{count(failed, 'sentence')} of {len(corpus):,} got no tree")
 
-# %% ../nbs/interface/20_cli.ipynb #3ec62367
+# %% ../nbs/interface/20_cli.ipynb #1f676247
 @app.command("score")
 def _score(
     model: _Model,
@@ -217,6 +228,7 @@ def _score(
     threads: _Threads = None,
     format: _Format = None,
     encoding: _Encoding = None,
+    column: _Column = None,
 ) -> None:
     "Write each sentence's log probability (base e), one a line."
     from gramind.data.reading import Stream
@@ -224,7 +236,7 @@ def _score(
     from gramind.loading import load
 
     loaded = load(model)
-    corpus = loaded.read(Stream([source], format, encoding))
+    corpus = loaded.read(Stream([source], format, encoding, column=column))
     _emit(
         line_for_line(corpus, (f"{score:.12g}" for score in loaded.score(corpus, threads=threads)))
     )
@@ -252,7 +264,7 @@ def _show(
 
     _emit([load(model).describe(everything=everything)])
 
-# %% ../nbs/interface/20_cli.ipynb #5aa288f9
+# %% ../nbs/interface/20_cli.ipynb #6c01989f
 @app.command("eval")
 def _eval(
     gold: Annotated[str, Argument(metavar="GOLD", help="The treebank.")],
@@ -264,16 +276,18 @@ def _eval(
         bool, Option("--brackets", help="Score dependency trees on their phrases.")
     ] = False,
     as_json: Annotated[bool, Option("--json", help="Write JSON, not a table.")] = False,
-    format: _Format = None,
+    format: Annotated[
+        str | None, _option("NAME", "Of both files, unless PRED is plainly a parser's output.")
+    ] = None,
     encoding: Annotated[
         str | None, _option("NAME", "Of GOLD, if it is not UTF-8 or UTF-16.")
     ] = None,
 ) -> None:
     "Score predicted trees against gold ones, beside the baselines."
-    from gramind.data.reading import read
+    from gramind.data.reading import Stream
     from gramind.evaluation.scoring import evaluate
 
-    corpora = read(gold, format=format, encoding=encoding), read(predicted)
+    corpora = Stream([gold], format, encoding), Stream([predicted], _hint=format)
     scores = evaluate(*corpora, max_length=max_length, brackets=brackets)
     _emit([json.dumps(scores.to_dict(), indent=2) if as_json else repr(scores)])
 

@@ -13,8 +13,6 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from .data.errors import GramindError, printable
-from .data.formats import format_of
-from .data.plain import read_prose, read_tagged, read_text
 from .grammars.encoding import visible
 from .kernel.sentences import Floats
 from .models.base import Model
@@ -49,11 +47,11 @@ def _picture(words: Sequence[str], marginals: Floats) -> str:
     encoded = base64.b64encode(image.getvalue()).decode()
     return f'<img alt="arc probabilities" src="data:image/png;base64,{encoded}">'
 
-# %% ../nbs/interface/21_explore.ipynb #bd7c562f
+# %% ../nbs/interface/21_explore.ipynb #8ab0496b
 def _parts(model: Model, line: str) -> list[str]:
-    found = format_of(line, "the sentence", model.encoder.prepared or None)
-    reader = {"tagged": read_tagged, "prose": read_prose}.get(found, read_text)
-    corpus = reader(line, "the sentence")[:1]
+    if not line.strip():
+        raise GramindError("type a sentence of up to 40 tokens")
+    corpus = model.read(io.StringIO(line))[:1]
     if not 0 < len(corpus.heads) <= 40:
         raise GramindError("type a sentence of up to 40 tokens")
     words = corpus.words[visible(corpus, model.encoder.keep_punctuation)].tolist()

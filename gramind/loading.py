@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['load']
 
-# %% ../nbs/interface/04_loading.ipynb #c0d3f67b
+# %% ../nbs/interface/04_loading.ipynb #559b3bd7
 import os
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from .data.errors import GramindError, quote
 from .data.files import PathLike
+from .data.formats import EDITION
 from .data.text import check_encoding, texts_in
 from .grammars.archive import read_archive, read_whole
 from .grammars.encoding import TOKENS, Encoder
@@ -26,7 +27,7 @@ from .phrases.model import PhrasesModel
 from .priors.model import GuidedModel
 from .scalable_vb.model import LexicalModel
 
-# %% ../nbs/interface/04_loading.ipynb #e1581e31
+# %% ../nbs/interface/04_loading.ipynb #1370609c
 _KINDS: dict[str, type[Model]] = {
     kind.kind: kind
     for kind in (DependencyModel, PCFGModel, LexicalModel, HeadsModel, GuidedModel, PhrasesModel)
@@ -40,7 +41,7 @@ def _encoder(saved: dict[str, Any]) -> Encoder:
     flags = encoder.keep_punctuation, encoder.pooled, encoder.fold_case
     if (
         encoder.tokens not in TOKENS
-        or encoder.prepared not in ("", "text", "prose")
+        or encoder.prepared not in ("", "text", "prose", "lines", "characters")
         or not all(isinstance(flag, bool) for flag in flags)
     ):
         raise ValueError("bad settings for reading text")
@@ -48,7 +49,7 @@ def _encoder(saved: dict[str, Any]) -> Encoder:
         raise ValueError("bad list of symbols")
     return encoder
 
-# %% ../nbs/interface/04_loading.ipynb #5c9ea580
+# %% ../nbs/interface/04_loading.ipynb #44ef8b14
 def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
     kind = _KINDS[header["kind"]]
     common: dict[str, Any] = {
@@ -56,7 +57,10 @@ def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
         "probabilities": arrays["probabilities"] if kind._saves_probabilities else None,
         "settings": dict(header["settings"]),
         "history": restored_history(header["history"]),
+        "_edition": header.get("edition", 1),
     }
+    if common["_edition"] not in range(1, EDITION + 1):
+        raise ValueError("it is of a later edition; upgrade gramind")
     for name, part in dict(header.get("parts", {})).items():
         prefix = f"{name}/"
         own = {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}

@@ -108,7 +108,7 @@ def test_kernels_work_with_nowhere_to_cache_them(monkeypatch):
         (lambda: gm.induce(["owls hoot"]), "not a list of tokens"),
         (lambda: gm.induce("owls hoot at night"), "if it is a sentence"),
         (lambda: gm.induce([]), "there are no sentences"),
-        (lambda: gm.induce([[1, 2]]), "a token must be"),
+        (lambda: gm.induce([[1.5, 2]]), "a token must be"),
         (lambda: gm.induce(None), "expected a path"),
         (lambda: gm.induce([["a"]], max_lenght=3), "did you mean 'max_length'"),
         (lambda: gm.induce([["a"]], recipe="em", iterations="3"), "must be a whole number"),

@@ -130,7 +130,7 @@ def test_odd_corpora_train_and_parse(text, here):
 
 def test_text_with_no_words_says_so():
     with pytest.raises(gm.GramindError, match="no sentence of 1 to"):
-        gm.induce([["!", "?"], ["..."]], recipe="phrases")
+        gm.induce([[("!", "PUNCT"), ("?", "PUNCT")], [("...", "PUNCT")]], recipe="phrases")
 
 
 def test_every_token_and_phrase_has_a_label(model):

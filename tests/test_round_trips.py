@@ -59,7 +59,8 @@ def test_brackets_round_trip(here, rows):
     corpus = with_trees(gm.read(rows), trees)
     corpus.write("out")
     again = gm.read("out")
-    assert [s.words for s in again] == [tuple(map(bracket_safe, row)) for row in rows]
+    spelled = [tuple(map(bracket_safe, s.words)) for s in again]
+    assert spelled == [tuple(map(bracket_safe, row)) for row in rows]
     assert [s.tree for s in again] == [s.tree for s in corpus]
 
 

@@ -116,8 +116,10 @@ def _find_words(rows: _Rows) -> Bools:
     rows.refuse(~np.isin(rows.block, rows.block[is_word]), lambda k: "this sentence has no words")
     return is_word
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #8d62c9a6
-def _read_heads(rows: _Rows, column: Column, offsets: Ints) -> Ints:
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #59ccdb96
+def checked_heads(
+    column: Column, offsets: Ints, refuse: Callable[[Bools, Callable[[int], str]], None]
+) -> Ints:
     heads = _numbers(column)
     sizes = np.diff(offsets)
     size = np.repeat(sizes, sizes)
@@ -126,12 +128,12 @@ def _read_heads(rows: _Rows, column: Column, offsets: Ints) -> Ints:
         cell = quote(column.names[column.ids[k]])
         return f"the head must be a number from 0 to {size[k]}, or _, not {cell}"
 
-    rows.refuse((heads < _UNKNOWN) | (heads > size), out_of_range)
+    refuse((heads < _UNKNOWN) | (heads > size), out_of_range)
     above = parents_of(heads, offsets)
     for _ in range(int(sizes.max(initial=0)).bit_length()):
         above = np.where(above >= 0, above[above], -1)
     on_cycle = np.bincount(above[above >= 0], minlength=len(heads)) > 0
-    rows.refuse(
+    refuse(
         on_cycle, lambda k: f"the heads form a cycle through word {k - starts_of(offsets)[k] + 1}"
     )
     return heads
@@ -153,7 +155,7 @@ def _keep_rows(rows: _Rows, blocks: Ints) -> list[str]:
 def _tags_in(column: Column) -> Column:
     return Column.of([name or "_" for name in column.names])[column.ids]
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #47a2981b
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #fbbc2a4b
 def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus:
     "Read CoNLL-U or CoNLL-X (`width` 10), or rows of word and tag (2), and head (3)."
     rows = _rows_of(file, line, text, width)
@@ -175,7 +177,7 @@ def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus
         rows.lines[first],
         np.diff(offsets),
         words,
-        heads=_read_heads(rows, heads, offsets),
+        heads=checked_heads(heads, offsets, rows.refuse),
         rows=_keep_rows(rows, rows.block[is_word][first]) if width == 10 else None,
         **tags,
     )

@@ -6,7 +6,7 @@
 __all__ = ['several', 'Column', 'Corpus', 'offsets_of', 'assemble', 'tag_columns', 'with_punctuation', 'join', 'require_trees',
            'phrase_trees']
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #89615e16
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #cc1c5f54
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,6 +24,7 @@ from gramind.data.punctuation import (
     Ints,
     is_known_tag,
     looks_like_punctuation,
+    starts_of,
     tag_verdicts,
 )
 from .rendering import write_corpus
@@ -89,7 +90,7 @@ def describe_files(first: str, files: int) -> str:
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #079b5ba3
 several = describe_files  # a released name
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #8f989275
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #7d323041
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Corpus:
     "Sentences with their tags and trees. Index it for one `Sentence`; slice or mask it for many."
@@ -104,7 +105,9 @@ class Corpus:
     lines: Ints
     rows: NDArray[np.object_]
     brackets: NDArray[np.object_]
-    prepared: str = ""  # "prose" if it was split into sentences; "text" if the user forbade that
+    prepared: str = ""  # "prose" if it was split into sentences, or else the format asked for
+    _texts: NDArray[np.object_] | None = None  # raw sentences, as they were written
+    _format: str = ""  # that its first file was read as
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -159,6 +162,33 @@ class Corpus:
         "Write the corpus as CoNLL-U or, if it has phrases and no heads, as a tree a line."
         write_corpus(self, path)
 
+    def to_nltk(self) -> list[Any]:
+        "An `nltk.Tree` for each sentence with phrases, or else a `DependencyGraph`."
+        return [sentence.to_nltk() for sentence in self]
+
+    def to_pandas(self) -> Any:
+        "A DataFrame with a row for each token, which `read` takes back."
+        return _frame(self)
+
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #d0303e46
+def _frame(corpus: Corpus) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise GramindError("this needs pandas: pip install pandas") from None
+    sizes = np.diff(corpus.offsets)
+    columns: dict[str, Any] = {
+        "sentence": np.repeat(np.arange(len(corpus)) + 1, sizes),
+        "id": np.arange(len(corpus.heads)) - starts_of(corpus.offsets) + 1,
+        "word": corpus.words.tolist(),
+        "upos": [None if tag == "_" else tag for tag in corpus.upos.tolist()],
+        "xpos": [None if tag == "_" else tag for tag in corpus.xpos.tolist()],
+        "head": pd.Series(corpus.heads, dtype="Int64").mask(corpus.heads < 0),
+    }
+    if any(corpus.brackets):
+        columns["brackets"] = np.repeat(corpus.brackets, sizes)
+    return pd.DataFrame(columns)
+
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #0f709e0d
 def _sentence(corpus: Corpus, s: int) -> Sentence:
     span = slice(corpus.offsets[s], corpus.offsets[s + 1])
@@ -170,7 +200,7 @@ def _sentence(corpus: Corpus, s: int) -> Sentence:
         brackets=corpus.brackets[s],
     )
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #5cf842ad
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #48069b42
 _FOR_TOKENS = "words", "upos", "xpos", "punctuation", "heads"
 _FOR_SENTENCES = "files", "lines", "rows", "brackets"
 
@@ -185,6 +215,8 @@ def _subset(corpus: Corpus, chosen: Ints) -> Corpus:
     tokens = np.arange(offsets[-1]) + np.repeat(corpus.offsets[chosen] - offsets[:-1], sizes)
     parts = {name: getattr(corpus, name)[tokens] for name in _FOR_TOKENS}
     parts |= {name: getattr(corpus, name)[chosen] for name in _FOR_SENTENCES}
+    if corpus._texts is not None:
+        parts["_texts"] = corpus._texts[chosen]
     return replace(corpus, offsets=offsets, **parts)
 
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #b3cc80b3
@@ -233,7 +265,7 @@ def tag_columns(tags: Column) -> dict[str, Any]:
         return {"upos": tags}
     return {"xpos": tags}
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #ae4dc083
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #cc721201
 def with_punctuation(corpus: Corpus) -> Corpus:
     "Decide on punctuation again, for a file that was assembled in pieces."
     return replace(corpus, punctuation=_find_punctuation(corpus.words, corpus.upos, corpus.xpos))
@@ -250,7 +282,10 @@ def join(corpora: Sequence[Corpus]) -> Corpus:
             parts[name] = np.concatenate(pieces)
     sizes = np.concatenate([np.diff(corpus.offsets) for corpus in corpora])
     prepared = min((corpus.prepared for corpus in corpora if corpus.prepared), default="")
-    return Corpus(offsets=offsets_of(sizes), prepared=prepared, **parts)
+    if any(corpus._texts is not None for corpus in corpora):
+        texts = [[""] * len(c) if c._texts is None else c._texts for c in corpora]
+        parts["_texts"] = np.concatenate(texts, dtype=object)
+    return Corpus(offsets=offsets_of(sizes), prepared=prepared, _format=corpora[0]._format, **parts)
 
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #f51709c8
 def require_trees(corpus: Corpus, purpose: str) -> None:

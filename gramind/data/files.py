@@ -84,7 +84,7 @@ class Bytes(io.BufferedIOBase):
         with _blaming(self.name):
             return kept + self._stream.read(max(-1, size - len(kept)))
 
-# %% ../../nbs/1_preliminaries/data/05_files.ipynb #ad12bee3
+# %% ../../nbs/1_preliminaries/data/05_files.ipynb #05e24ce5
 _COMPRESSED: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2,
@@ -102,7 +102,15 @@ def unpacked(file: Bytes, depth: int = 0) -> Iterator[Bytes]:
         if module:
             yield from unpacked(Bytes(name, module.open(file)), depth + 1)
         elif file.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            archive = zipfile.ZipFile(io.BytesIO(file.read()))
+            data = file.read()
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if "xl/workbook.xml" in archive.namelist():
+                yield Bytes(name, io.BytesIO(data))
+                return
+            if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
+                raise GramindError(
+                    f"{name}: an office document; save it as plain text, CSV or xlsx"
+                )
             for m in _data_among([m for m in archive.namelist() if not m.endswith("/")], name):
                 yield from unpacked(Bytes(f"{name}/{m}", archive.open(m)), depth + 1)
         elif file.head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in file.head:
@@ -116,6 +124,10 @@ def unpacked(file: Bytes, depth: int = 0) -> Iterator[Bytes]:
                         yield from unpacked(Bytes(f"{name}/{entry.name}", content), depth + 1)
         else:
             yield file
+
+# %% ../../nbs/1_preliminaries/data/05_files.ipynb #ebd81949
+def is_workbook(file: Bytes) -> bool:
+    return file.head.startswith(b"PK\x03\x04")
 
 # %% ../../nbs/1_preliminaries/data/05_files.ipynb #74024bb2
 def open_file(path: PathLike) -> BinaryIO:

@@ -47,7 +47,16 @@ def _find_trees(
             refuse(stray.start(1), f"{quote(stray[1].decode())} is outside any tree")
     return starts, ends
 
-# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #c8e37162
+# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #dd0718b6
+def _with_brackets(words: Column, tagged: Bools) -> Column:
+    if "RB-" not in "".join(words.names):
+        return words
+    spelled = [name.replace("-LRB-", "(").replace("-RRB-", ")") for name in words.names]
+    alone = words.equals("-LRB-") | words.equals("-RRB-")
+    ids = np.where(alone & tagged, words.ids, words.ids + len(words.names))
+    return Column(ids, (*words.names, *spelled)).compact()
+
+# %% ../../nbs/1_preliminaries/data/09_penn.ipynb #0baffaae
 def read_brackets(text: str, file: str, line: int = 1) -> Corpus:
     "Read trees in the bracketing of the Penn Treebank."
     if any(f"\n{c}" in text or text.startswith(c) for c in "*#%;"):
@@ -78,7 +87,7 @@ def read_brackets(text: str, file: str, line: int = 1) -> Corpus:
     for place in starts[sizes == 0]:
         refuse(place, "a tree opens here, but it has no words")
     lines = np.searchsorted(newlines, starts) + line
-    words = cells(data, first[k], last[k])
+    words = _with_brackets(cells(data, first[k], last[k]), ~tags.equals("_"))
     trees = [data[a:b].decode() for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
     return replace(
         assemble(file, lines, sizes, words, **tag_columns(tags.compact())),

@@ -76,7 +76,7 @@ def category(label: str) -> str:
     "A treebank's label without its function tags and indices: NP-SBJ-1 is an NP."
     return label if label.startswith("-") else re.split("[-=|]", label)[0] or label
 
-# %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #23498478
+# %% ../../nbs/1_preliminaries/data/01_phrases.ipynb #6e40b17b
 @dataclass(frozen=True, repr=False)
 class Tree:
     "A phrase-structure tree. It prints as brackets, and draws itself in a notebook."
@@ -89,6 +89,21 @@ class Tree:
 
     def _repr_svg_(self) -> str:
         return _draw(self)
+
+    def to_nltk(self) -> Any:
+        "The same tree as an `nltk.Tree`."
+        import nltk
+
+        unclosed = [nltk.Tree("", [])]
+        for event in _events(self.words, self.nodes):
+            if event is None:
+                unclosed.pop()
+            elif isinstance(event, str):
+                unclosed[-1].append(event)
+            else:
+                unclosed[-1].append(nltk.Tree(event[0], []))
+                unclosed.append(unclosed[-1][-1])
+        return unclosed[0][0]
 
 
 def tree_from(brackets: str) -> Tree:

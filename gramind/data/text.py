@@ -84,14 +84,18 @@ class _Decoder:
 _LINE_END = "\r\n?|\n"
 _BINARY = rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]"
 
-# %% ../../nbs/1_preliminaries/data/06_text.ipynb #f27b53ff
+# %% ../../nbs/1_preliminaries/data/06_text.ipynb #6bc0d210
 MAX_LINE = 10_000_000  # characters
+_NOT_TEXT = {b"%PDF-": "a PDF", b"PAR1\x15": "Parquet", b"\xd0\xcf\x11\xe0": "an old Office file"}
 
 
 def pieces(
     file: Bytes, encoding: str | None = None, size: int = 2**20
 ) -> Iterator[tuple[int, str]]:
     "The text of `file`, about `size` bytes at a time, with the number of each piece's first line."
+    for signature, kind in _NOT_TEXT.items():
+        if file.head.startswith(signature):
+            raise GramindError(f"{file.name}: this is {kind}; save it as plain text, CSV or xlsx")
     decoder = _Decoder(file, encoding)
     line = 1
     rest = ""

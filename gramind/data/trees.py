@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Sentence', 'outline']
 
-# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #5d69f4ee
+# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #a9cfc5c1
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 from .errors import printable
 from .phrases import Tree, projected, tree_from
@@ -65,7 +66,7 @@ def _svg(words: Sequence[str], tags: Sequence[str], heads: Sequence[int]) -> str
     style = 'font-family="sans-serif" font-size="14" text-anchor="middle" fill="currentColor"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{"".join(parts)}</svg>'
 
-# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #722a3d34
+# %% ../../nbs/1_preliminaries/data/02_trees.ipynb #95c143e9
 @dataclass(frozen=True)
 class Sentence:
     "One sentence of a corpus. It draws itself in a notebook."
@@ -78,7 +79,19 @@ class Sentence:
     @property
     def tree(self) -> Tree:
         "Its phrases: those of its brackets, or else those that its dependencies imply."
-        return tree_from(self.brackets) if self.brackets else projected(self.words, self.heads)
+        if self.brackets:
+            return Tree(self.words, tree_from(self.brackets).nodes)
+        return projected(self.words, self.heads)
+
+    def to_nltk(self) -> Any:
+        "Its phrases as an `nltk.Tree` or, if it has none, its heads as a `DependencyGraph`."
+        if self.brackets or max(self.heads) < 0:
+            return self.tree.to_nltk()
+        from nltk.parse import DependencyGraph
+
+        rows = zip(self.words, self.tags, self.heads, strict=True)
+        lines = [f"{w}\t{tag}\t{max(h, 0)}\t{'dep' if h > 0 else 'ROOT'}" for w, tag, h in rows]
+        return DependencyGraph(lines, cell_separator="\t")
 
     def __len__(self) -> int:
         return len(self.words)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TOKENS', 'RARE', 'best_tokens', 'visible', 'visible_lengths', 'spelling_class', 'Encoder']
 
-# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #0c8bee14
+# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #db6074cd
 import unicodedata
 from dataclasses import dataclass, replace
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..data.corpus import Column, Corpus
 from ..data.errors import GramindError, check_choice, count, log, quote
+from ..data.phrases import bracket_safe
 from ..data.punctuation import Bools
 from ..kernel.sentences import Ints, Sentences
 
@@ -128,15 +129,19 @@ class Encoder:
         "One sentence of symbol numbers for each sentence; unless `quiet`, new symbols are noted."
         return _encode(self, corpus, quiet)
 
-# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #9ecf44fe
+# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #3b5d85aa
 def _encode(encoder: Encoder, corpus: Corpus, quiet: bool) -> Sentences:
     tagged = _has(corpus, encoder.tokens)
     size = len(encoder.symbols)
     column = encoder.seen(corpus)
     index = {name: k for k, name in enumerate(encoder.symbols)}
+    for name, k in list(index.items()):
+        if "(" in name or ")" in name or "RB-" in name:  # a tree spells its brackets out
+            index.setdefault(bracket_safe(name), k)
+            index.setdefault(name.replace("-LRB-", "(").replace("-RRB-", ")"), k)
     ids = np.array([index.get(name, size) for name in column.names])
     if encoder.pooled:
-        for k in np.flatnonzero(ids == size):
+        for k in np.flatnonzero(ids == size).tolist():
             ids[k] = index.get(spelling_class(column.names[k]), size)
     ids = ids[column.ids]
     words = ~corpus.punctuation[visible(corpus, encoder.keep_punctuation)]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['finite_mass', 'sample_phrases']
 
-# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #19f17c7f
+# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #a74df530
 import random
 from bisect import bisect
 from collections.abc import Iterator
@@ -15,35 +15,47 @@ import numpy as np
 from ..data.phrases import Node
 from .pcfg import PCFG
 from .rules import finished
-from ..kernel.phrase_rules import WORD
-from ..kernel.sentences import MAX_WORDS, Floats
+from ..kernel.sentences import MAX_WORDS, Floats, Ints
 
-# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #d5cbe100
-def finite_mass(grammar: PCFG, probabilities: Floats) -> float:
-    "The probability that a tree is finite: 1 for a consistent grammar."
+# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #574ad6ee
+def _solve(slopes: Floats, rows: Ints, columns: Ints, gap: Floats) -> Floats:
+    "The step that would close `gap`, given the entries of the matrix of slopes."
+    m = len(gap)
+    if m <= 2000:
+        matrix = np.bincount(rows.astype(np.int64) * (m + 1) + columns, slopes, m * (m + 1))
+        system = (1 + 1e-12) * np.eye(m) - matrix.reshape(m, m + 1)[:, :m]
+        return np.asarray(np.linalg.solve(system, gap), np.float64)
     from scipy.sparse import coo_matrix, identity
     from scipy.sparse.linalg import spsolve
 
-    rules = grammar.parser.rules
-    m = rules.symbols  # symbol m is "no child", with q = 1
-    parent = rules.parent
-    left = np.where(rules.right == WORD, m, rules.left)
-    right = np.where(rules.right < 0, m, rules.right)
-    theta = np.concatenate([probabilities, np.ones(len(parent) - len(probabilities))])
-    ends = np.arange(m + 1) == m
-    q = ends.astype(np.float64)
-    while (new := (theta > 0) & ends[left] & ends[right] & ~ends[parent]).any():
-        ends[parent[new]] = True
-    theta = theta * (ends[left] & ends[right])
-    cells = np.tile(parent, 2), np.concatenate([left, right])
+    sparse = coo_matrix((slopes, (rows, columns)), (m, m + 1)).tocsc()[:, :m]
+    return np.asarray(spsolve((1 + 1e-12) * identity(m) - sparse, gap))
+
+# %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #042d6058
+def finite_mass(grammar: PCFG, probabilities: Floats) -> float:
+    "The probability that a tree is finite: 1 for a consistent grammar."
+    m = len(grammar.names)
+    children = np.where(grammar.rhs < 0, m, grammar.rhs)  # symbol m is any word, with q = 1
+    parents = np.repeat(grammar.lhs, grammar.sizes)
+
+    def one_step(q: Floats) -> tuple[Floats, Floats]:
+        terms = probabilities * np.multiply.reduceat(
+            q[children], grammar.starts[: len(grammar.lhs)]
+        )
+        return terms, np.bincount(grammar.lhs, terms, m).astype(np.float64)
+
+    q = np.append(np.zeros(m), 1.0)
+    ending = -1
+    while ending < np.count_nonzero(q):  # until no further symbol finds a finite tree
+        ending = int(np.count_nonzero(q))
+        q[:m] = one_step(q)[1]
     for _ in range(200):
-        gap = np.bincount(parent, theta * q[left] * q[right], m) - q[:m]
+        terms, totals = one_step(q)
+        gap = totals - q[:m]
         if gap.max() < 1e-15:
             break
-        slopes = coo_matrix(
-            (np.concatenate([theta * q[right], theta * q[left]]), cells), (m, m + 1)
-        )
-        q[:m] = (q[:m] + spsolve((1 + 1e-12) * identity(m) - slopes.tocsc()[:, :m], gap)).clip(0, 1)
+        slopes = np.repeat(terms, grammar.sizes) / q[children].clip(1e-300)
+        q[:m] = (q[:m] + _solve(slopes, parents, children, gap)).clip(0, 1)
     return float(q[0])
 
 # %% ../../nbs/1_preliminaries/grammars/05_generating.ipynb #7599bcf2

@@ -192,7 +192,7 @@ def _read_rules(text: str, file: str) -> tuple[tuple[int, str], list[_Rule]]:
         raise GramindError(f"{file}: there are no rules")
     return start or (rules[0].line, rules[0].rule[0]), rules
 
-# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #2690971f
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #25f6be6f
 def _check_sums(rules: Sequence[_Rule], file: str) -> None:
     groups: dict[str, list[_Rule]] = {}
     for rule in rules:
@@ -210,23 +210,82 @@ def _check_sums(rules: Sequence[_Rule], file: str) -> None:
                 f"{file}, line {group[0].line}: the rules of {quote(symbol)} sum to {total:.6g}, not 1"
             )
 
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #dd2836c9
+def _finishing(rules: Sequence[_Rule]) -> list[_Rule]:
+    "The rules that are left when those that need a symbol with no rules go, again and again."
+    while True:
+        defined = {rule.rule[0] for rule in rules}
+        kept = [r for r in rules if all(isinstance(x, tuple) or x in defined for x in r.rule[1])]
+        if len(kept) == len(rules):
+            return kept
+        rules = kept
+
+
+def _weights(start: tuple[int, str], rules: list[_Rule], file: str) -> dict[Named, float]:
+    defined = {rule.rule[0] for rule in rules}
+    missing: dict[str, int] = {}
+    for line, side in [(start[0], start[1:]), *((rule.line, rule.rule[1]) for rule in rules)]:
+        for x in side:
+            if isinstance(x, str) and x not in defined:
+                missing.setdefault(x, line)
+    weights: dict[Named, float] = {}
+    if missing:
+        symbol, line = next(iter(missing.items()))
+        message = (
+            f"{file}, line {line}: the symbol {quote(symbol)} has no rules; a word needs quotes"
+        )
+        usable = _finishing(rules)
+        if not any(rule.rule[0] == start[1] for rule in usable):
+            raise GramindError(message)
+        if len(missing) > 1:
+            message += f" ({len(missing):,} symbols are so)"
+        log.warning(message)
+        if rules[0].number:
+            weights = {(symbol, (symbol, symbol)): 1.0 for symbol in missing}
+        else:
+            rules = usable
+    for rule in rules:
+        weight = float(rule.number[1]) if rule.number else 1.0
+        weights[rule.rule] = weights.get(rule.rule, 0.0) + weight
+    return weights
+
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #f917570b
+_WEIGHT = r"(?:[0-9]*\.)?[0-9]+\.?(?:[eE][-+]?[0-9]+)?"
+_JOHNSON = re.compile(rf"\s*(?:({_WEIGHT})\s+)?(?:{_WEIGHT}\s+)*(\S+)\s+-->\s+(\S.*)")
+
+
+def _read_johnson(text: str, file: str) -> Written:
+    found = []
+    for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
+        match = _JOHNSON.fullmatch(line)
+        if match and float(match[1] or 1) < np.inf:
+            found.append(match)
+        elif line.strip() and not line.startswith("#"):
+            cause = f"expected a rule such as 0.5 S --> NP VP, found {quote(line)}"
+            raise GramindError(f"{file}, line {number}: {cause}")
+    if len(found) > MAX_RULES:
+        raise GramindError(f"{file}: a grammar may have at most {MAX_RULES:,} rules")
+    symbols = {match[2] for match in found}
+    weights: dict[Named, float] = {}
+    for match in found:
+        rule = match[2], tuple(x if x in symbols else (x,) for x in match[3].split())
+        weights[rule] = weights.get(rule, 0.0) + float(match[1] or 1)
+    return numbered(found[0][2], weights)
+
+# %% ../../nbs/1_preliminaries/grammars/06_notation.ipynb #17c9a976
+_PRINTED = re.compile(r"(?m)^\s*?Grammar with \d+ productions \(start state = (\S+)\)")
+
 
 def read_notation(text: str, file: str) -> Written:
     "The grammar in `text`. If it gives no probabilities, each symbol's rules are equally likely."
-    (line, start), rules = _read_rules(text, file)
+    arrow = re.search(r"(?m)^(?!#).*?(\s-->\s|->|→)", text)
+    if arrow and arrow[1].strip() == "-->":
+        return _read_johnson(text, file)
+    start, rules = _read_rules(_PRINTED.sub(r"%start \1", text), file)
     if any(rule.number for rule in rules):
         _check_sums(rules, file)
     else:
         log.info(
             f"{file} gives no probabilities, so each symbol's rules are taken as equally likely"
         )
-    defined = {rule.rule[0] for rule in rules}
-    weights = dict.fromkeys((r.rule for r in rules), 0.0)
-    for where, side in [(line, (start,)), *((rule.line, rule.rule[1]) for rule in rules)]:
-        if missing := [x for x in side if isinstance(x, str) and x not in defined]:
-            raise GramindError(
-                f"{file}, line {where}: the symbol {quote(missing[0])} has no rules; a word needs quotes"
-            )
-    for rule in rules:
-        weights[rule.rule] += float(rule.number[1]) if rule.number else 1.0
-    return numbered(start, weights)
+    return numbered(start[1], _weights(start, rules, file))

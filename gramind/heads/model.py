@@ -16,7 +16,6 @@ from ..data.corpus import Corpus
 from ..data.errors import check_real, count, printable
 from ..data.punctuation import restore_tokens
 from ..data.reading import Source
-from ..data.writing import with_heads
 from ..grammars.encoding import TOKENS, visible
 from ..grammars.rules import RuleTable, finished
 from .links import NO_RULES, Pairs, best_links, rooted
@@ -26,7 +25,6 @@ from ..kernel.sentences import MAX_WORDS, Floats, Ints, Sentences
 from gramind.models.base import (
     Model,
     check_probabilities,
-    dependencies_as,
     preamble,
     sampled,
     within_limit,
@@ -149,7 +147,7 @@ def _link_lines(relations: Relations, names: tuple[str, ...], most: int | None) 
         ends = ((*names, "?")[end] for end in divmod(relations.keys[k], len(names) + 1))
         yield f"{relations.counts[k]:8,}  {bits[k]:6.2f}  {printable(' – '.join(ends))}"
 
-# %% ../../nbs/6_heads/07_model.ipynb #1e68fcf0
+# %% ../../nbs/6_heads/07_model.ipynb #49d31217
 @dataclass(eq=False, repr=False, kw_only=True)
 class HeadsModel(Model):
     "Undirected links between words or tags, scored by their mutual information."
@@ -186,7 +184,14 @@ class HeadsModel(Model):
         links = best_links(pairs, information - relations.charges(pairs, tokens), threads=threads)
         return rooted(pairs, links, threads=threads)
 
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
         "The same sentences, each with its best links, hung from the word that has most."
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
@@ -198,7 +203,7 @@ class HeadsModel(Model):
             heads[np.repeat(fits, np.diff(corpus.offsets))] = restore_tokens(
                 bare, part.offsets, seen
             )
-        return dependencies_as(to, with_heads(corpus, heads))
+        return self._answer(corpus, heads, to, guess_tags)
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         "Each sentence's log probability, if a length, a tree and then linked symbols are drawn."

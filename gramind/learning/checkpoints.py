@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['digest', 'Checkpoint']
 
-# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #a47a0ec1
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #1c00cb78
 import hashlib
 import json
 import os
@@ -21,6 +21,7 @@ import numpy as np
 
 from ..data.errors import GramindError, log
 from ..data.files import PathLike, check_writable
+from ..data.formats import EDITION
 from ..grammars.archive import read_archive, write_archive
 from ..kernel.sentences import Sentences
 from .history import restored_history
@@ -89,7 +90,7 @@ def _restore_arrays(run: Run, arrays: Mapping[str, np.ndarray], prefix: str) -> 
     for name in _ARRAYS:
         setattr(run, name, run.notes.pop(name).astype(np.float64))
 
-# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #58550c1f
+# %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #3a2095e0
 class Checkpoint:
     "Where `fit` saves its progress. `settings` holds anything else that must match to `resume`."
 
@@ -105,6 +106,7 @@ class Checkpoint:
         self._due = 0.0
         self._header: dict[str, Any] = {
             "kind": "checkpoint",
+            "edition": EDITION,
             "settings": json.loads(json.dumps(settings or {})),
             "runs": [],
         }

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Model', 'preamble', 'check_probabilities', 'within_limit', 'sampled']
 
-# %% ../../nbs/interface/00_models.ipynb #4e8c515a
+# %% ../../nbs/interface/00_models.ipynb #75dbe86f
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
@@ -17,9 +17,10 @@ import numpy as np
 from ..data.corpus import Column, Corpus, assemble
 from ..data.errors import check_choice, check_whole, count, log, printable
 from ..data.files import PathLike
-from ..data.punctuation import Bools
+from ..data.formats import EDITION
+from ..data.punctuation import Bools, Ints
 from ..data.reading import Source, Stream, whole
-from ..data.writing import as_brackets
+from ..data.writing import as_brackets, with_guessed_tags, with_heads
 from ..grammars.archive import write_archive
 from ..grammars.encoding import TOKENS, Encoder, visible_lengths
 from ..grammars.rules import RuleTable
@@ -28,7 +29,7 @@ from ..learning.history import History
 
 _T = TypeVar("_T")
 
-# %% ../../nbs/interface/00_models.ipynb #3b002b95
+# %% ../../nbs/interface/00_models.ipynb #44653b64
 @dataclass(eq=False, repr=False, kw_only=True)
 class Model(ABC):
     "A grammar with its probabilities."
@@ -40,10 +41,21 @@ class Model(ABC):
     probabilities: Floats
     settings: dict[str, Any] = field(default_factory=dict)  # how it was trained
     history: History = field(default_factory=History)
+    _edition: int = EDITION  # says how it splits prose
 
     @abstractmethod
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
-        'The same sentences, each with its best tree; `to` may ask for "brackets" or "conllu".'
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
+        """The same sentences, each with its best tree.
+
+        `to` may ask for "brackets" or "conllu". `guess_tags` fills in missing universal tags.
+        """
 
     @abstractmethod
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
@@ -59,7 +71,21 @@ class Model(ABC):
 
     def read(self, source: Source) -> Corpus:
         "`source` as a corpus, with plain text prepared as it was for training."
-        return whole(Stream([source], plain=self.encoder.prepared or None))
+        return whole(self._stream(source))
+
+    def _stream(self, source: Source) -> Stream:
+        return Stream([source], plain=self.encoder.prepared or None, _edition=self._edition)
+
+    def _guessed_tags(self, corpus: Corpus) -> Column:
+        "A universal tag for each token."
+        log.warning("this model knows no parts of speech, so its words are tagged X; auto does")
+        return Column(corpus.punctuation.astype(np.int32), ("X", "PUNCT"))
+
+    def _answer(self, corpus: Corpus, heads: Ints, to: str | None, guess_tags: bool) -> Corpus:
+        "`corpus` with these dependencies, in the form that was asked for."
+        if guess_tags:
+            corpus = with_guessed_tags(corpus, self._guessed_tags(corpus))
+        return dependencies_as(to, with_heads(corpus, heads))
 
     def save(self, path: PathLike) -> None:
         "Write the model to a file that `load` opens."
@@ -75,6 +101,8 @@ class Model(ABC):
             "history": asdict(self.history),
             **own,
         }
+        if self._edition > 1:
+            header["edition"] = self._edition
         if self._saves_probabilities:
             arrays["probabilities"] = self.probabilities
         for name, part in self._parts().items():

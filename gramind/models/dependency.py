@@ -17,7 +17,6 @@ from ..data.corpus import Corpus
 from ..data.errors import printable
 from ..data.punctuation import restore_tokens
 from ..data.reading import Source
-from ..data.writing import with_heads
 from ..grammars.dmv import DMV, sample_trees
 from ..grammars.edmv import dmv_for
 from ..grammars.encoding import visible
@@ -26,7 +25,6 @@ from ..kernel.sentences import Floats
 from gramind.models.base import (
     Model,
     check_probabilities,
-    dependencies_as,
     preamble,
     sampled,
     within_limit,
@@ -58,7 +56,7 @@ def _rule_lines(
             children = "  then  ".join(_likeliest(symbols, row, least) for row in by_valence)
             yield f"{symbol:{width}}  {name:5}  {chances}  {children}".rstrip()
 
-# %% ../../nbs/interface/01_dependency_model.ipynb #08b0b909
+# %% ../../nbs/interface/01_dependency_model.ipynb #5031b689
 @dataclass(eq=False, repr=False, kw_only=True)
 class DependencyModel(Model):
     "A dependency model with valence."
@@ -80,7 +78,14 @@ class DependencyModel(Model):
     ) -> Self:
         return cls(valence=tuple(header["valence"]), backoff=header["backoff"], **common)
 
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads = np.full(len(corpus.heads), -1)
@@ -91,7 +96,7 @@ class DependencyModel(Model):
             )
             full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
             heads[np.repeat(fits, np.diff(corpus.offsets))] = full
-        return dependencies_as(to, with_heads(corpus, heads))
+        return self._answer(corpus, heads, to, guess_tags)
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)

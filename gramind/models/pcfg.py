@@ -76,7 +76,7 @@ class _Batch:
         tags = ["PUNCT" if tag == "_" else tag for tag in sentence.tags]
         return stretched(self.grammar.nodes(derivation), sentence.words, keep.tolist(), tags)
 
-# %% ../../nbs/interface/02_pcfg_model.ipynb #d06ed851
+# %% ../../nbs/interface/02_pcfg_model.ipynb #78853bd9
 @dataclass(eq=False, repr=False, kw_only=True)
 class PCFGModel(Model):
     "A probabilistic context-free grammar."
@@ -111,8 +111,17 @@ class PCFGModel(Model):
             ]
         return ranked
 
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
         check_target(to)
+        if guess_tags:
+            raise GramindError("--guess-tags fills a column of CoNLL-U, which a PCFG cannot write")
         if to == "conllu":
             raise GramindError(
                 "this PCFG knows no heads, so it cannot write CoNLL-U; the recipe 'phrases' can"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PhrasesModel']
 
-# %% ../../nbs/8_phrases/12_model.ipynb #f4796cc4
+# %% ../../nbs/8_phrases/12_model.ipynb #ca51cb93
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -20,7 +20,7 @@ from ..data.phrases import Tree
 from ..data.punctuation import Bools, restore_tokens
 from ..data.reading import Source
 from ..data.trees import Sentence
-from ..data.writing import unparsed, with_heads_and_trees, with_trees
+from ..data.writing import unparsed, with_guessed_tags, with_heads_and_trees, with_trees
 from ..evaluation.displays import Chart
 from ..grammars.encoding import visible
 from ..grammars.rules import log_of
@@ -200,7 +200,7 @@ def _restored_grammar(header: Mapping[str, Any], entries: int, rules: int) -> Lo
         raise ValueError(f"expected {header['members'] * shape.size} probabilities")
     return LowRankPCFG(shape, header["members"])
 
-# %% ../../nbs/8_phrases/12_model.ipynb #52eb4614
+# %% ../../nbs/8_phrases/12_model.ipynb #efaa4c1e
 @dataclass(eq=False, repr=False, kw_only=True)
 class PhrasesModel(Model):
     "Low-rank PCFGs and their guide, as the recipe `phrases` learns them."
@@ -220,14 +220,28 @@ class PhrasesModel(Model):
         if not set(self.examples) <= set(symbol_names(self.grammar.shape._replace(preterminals=0))):
             raise ValueError("an example is of no nonterminal")
 
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
         'The same sentences with their phrases; `to="conllu"` gives heads and phrases that agree.'
         check_target(to)
+        if guess_tags and to != "conllu":
+            raise GramindError("--guess-tags fills a column of CoNLL-U, so it needs --to conllu")
         corpus = self.read(source)
         text = _Input(self, corpus)
+        if guess_tags:
+            corpus = with_guessed_tags(corpus, self._guessed_tags(corpus))
         if to == "conllu":
             return with_heads_and_trees(corpus, *_parse_both(text, threads))
         return with_trees(corpus, _parse_phrases(text, threads))
+
+    def _guessed_tags(self, corpus: Corpus) -> Column:
+        return cast(Model, self.guide.voters[self.heads])._guessed_tags(corpus)
 
     def span_marginals(self, source: Source, *, threads: int | None = None) -> list[Floats]:
         """For each sentence, a matrix of the probability that `words[start:end]` is a phrase.

@@ -5,24 +5,22 @@
 # %% auto #0
 __all__ = ['read_text', 'GuidedModel']
 
-# %% ../../nbs/7_priors/10_model.ipynb #66299796
+# %% ../../nbs/7_priors/10_model.ipynb #dc42151c
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from ..data.corpus import Corpus
+from ..data.corpus import Column, Corpus
 from ..data.errors import check_real, printable
 from ..data.punctuation import restore_tokens
 from ..data.reading import Source
-from ..data.writing import with_heads
 from ..grammars.dmv import sample_trees
 from ..grammars.encoding import Encoder, visible
 from ..kernel.sentences import Floats, Ints, Sentences
 from gramind.models.base import (
     check_probabilities,
-    dependencies_as,
     preamble,
     sampled,
     within_limit,
@@ -90,7 +88,7 @@ def _description(model: "GuidedModel", everything: bool) -> Iterator[str]:
     yield "\n# the prior: weight, head, dependent, conditions"
     yield from map(printable, model.prior.strip("\n").expandtabs().splitlines())
 
-# %% ../../nbs/7_priors/10_model.ipynb #87491b51
+# %% ../../nbs/7_priors/10_model.ipynb #669404df
 @dataclass(eq=False, repr=False, kw_only=True)
 class GuidedModel(DependencyModel):
     "A DMV over tags or word classes, which parses together with a prior over arcs."
@@ -116,7 +114,14 @@ class GuidedModel(DependencyModel):
     def text(self, corpus: Corpus) -> Text:
         return read_text(self.encoder, corpus, bool(self.language.switches["guessed"]))
 
-    def parse(self, source: Source, *, threads: int | None = None, to: str | None = None) -> Corpus:
+    def parse(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: str | None = None,
+        guess_tags: bool = False,
+    ) -> Corpus:
         "The same sentences, each with its tree of least risk."
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
@@ -126,7 +131,7 @@ class GuidedModel(DependencyModel):
             bare = parse_guided(self.guided, self.text(part).sentences, self.probabilities, threads)
             full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
             heads[np.repeat(fits, np.diff(corpus.offsets))] = full
-        return dependencies_as(to, with_heads(corpus, heads))
+        return self._answer(corpus, heads, to, guess_tags)
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
         corpus = self.read(source)
@@ -138,6 +143,13 @@ class GuidedModel(DependencyModel):
             scores[fits] = self.guided.score(sentences, self.probabilities, threads=threads)
             scores[fits] += np.add.reduceat(emitted, sentences.offsets[:-1])
         return scores
+
+    def _guessed_tags(self, corpus: Corpus) -> Column:
+        tags = np.full(len(corpus.heads), TAGS.index("PUNCT"))
+        likeliest = self.guided.language.tags.argmax(axis=1)
+        tags[visible(corpus, self.encoder.keep_punctuation)] = likeliest[self.text(corpus).ids]
+        tags[corpus.punctuation] = TAGS.index("PUNCT")
+        return Column(tags, tuple("CCONJ" if tag == "CONJ" else tag for tag in TAGS))
 
     def _marginals(self, corpus: Corpus) -> list[Floats]:
         return self._arcs(self.text(corpus).sentences, None)

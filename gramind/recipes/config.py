@@ -143,12 +143,13 @@ class _Running:
         FLAG, "Show a progress bar (on).", default=True, record="nothing", python_only=True
     )
 
-# %% ../../nbs/interface/06_config.ipynb #d603f9b4
+# %% ../../nbs/interface/06_config.ipynb #f7214c78
 @dataclass(frozen=True, kw_only=True)
 class Config(_Text, _Dependencies, _Phrases, _Start, _Learning, _Stop, _Running):
     "The settings of one run of a recipe."
 
     recipe: str = "auto"
+    edition: int | None = None  # of the run that is being resumed, if that is not the latest
     origin: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @classmethod

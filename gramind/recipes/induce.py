@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['settings_for', 'induce']
 
-# %% ../../nbs/interface/18_recipes.ipynb #fbaae7b6
+# %% ../../nbs/interface/18_recipes.ipynb #58a26063
+import os
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, Concatenate, ParamSpec, cast
@@ -13,7 +14,10 @@ from typing import Any, Concatenate, ParamSpec, cast
 from ..curricula.stages import CAP
 from ..data.corpus import Corpus
 from ..data.errors import GramindError, check_choice
-from ..data.reading import Source, read
+from ..data.formats import EDITION
+from ..data.reading import Source, Stream, whole
+from ..data.symbols import as_symbols, is_symbols
+from ..grammars.archive import read_archive
 from ..grammars.edmv import check_valence
 from ..models.base import Model
 from .bcl import BCL_RECIPE
@@ -22,7 +26,7 @@ from .curriculum import CURRICULUM
 from .dmv import EM_RECIPE, UNAMBIGUITY, supervised_dmv
 from .heads import HEADS
 from .kinds import OWN_STARTS
-from .options import settle
+from .options import settle, with_every_symbol
 from .pcfg import PCFG_RECIPE, supervised_pcfg
 from .phrases import PHRASES, settle_phrases
 from .priors import AUTO
@@ -92,13 +96,28 @@ def settings_for(recipe: str, options: Settings) -> dict[str, Any]:
     "The checked settings of a run, with the name of the recipe that will make it."
     return configured(recipe, options).as_dict()
 
-# %% ../../nbs/interface/18_recipes.ipynb #b8243da5
+# %% ../../nbs/interface/18_recipes.ipynb #ce2ed956
+def _with_edition(settings: Config) -> Config:
+    if not (settings.resume and settings.checkpoint and os.path.exists(settings.checkpoint)):
+        return settings
+    header, _ = read_archive(settings.checkpoint)
+    if "edition" in header:
+        return settings
+    dev = None if settings.dev is None else Stream([settings.dev], _edition=1)
+    return replace(settings, edition=1, dev=dev)
+
+# %% ../../nbs/interface/18_recipes.ipynb #78a50a02
 def _train(source: Source, settings: Config) -> Model:
     if settings.recipe == "words" and settings.method == "streaming":
         return streamed(source, settings)
-    held = [read(source)]  # handed over, so that a recipe can free it
+    edition = settings.edition or EDITION
+    held = [whole(Stream([source], _edition=edition))]  # handed over, so that a recipe can free it
+    if edition > 1 and is_symbols(held[0]):
+        settings = with_every_symbol(held[0], settings)
+        held = [as_symbols(held.pop())]
     prepared = held[0].prepared
     model = RECIPES[settings.recipe].train(held.pop(), settings)
+    model._edition = edition
     if prepared:
         model.encoder = replace(model.encoder, prepared=prepared)
     return model
@@ -112,7 +131,7 @@ def _with_keywords_of(
 ) -> Callable[[Callable[..., Model]], Callable[Concatenate[Source, _P], Model]]:
     return lambda function: cast(Any, function)
 
-# %% ../../nbs/interface/18_recipes.ipynb #8bb751ba
+# %% ../../nbs/interface/18_recipes.ipynb #4d9a7567
 @_with_keywords_of(Config)
 def induce(source: Source, /, *, recipe: str = "auto", **options: Any) -> Model:
     """Learn a grammar from a corpus, or from anything that `read` accepts.
@@ -120,7 +139,7 @@ def induce(source: Source, /, *, recipe: str = "auto", **options: Any) -> Model:
     The recipes and the options are those of `gramind train`, with `_` for `-`, as in
     `max_length=10`. `progress=False` hides the progress bar.
     """
-    settings = configured(recipe, options)
+    settings = _with_edition(configured(recipe, options))
     with connected(settings.scheduler) as client:
         model = _train(source, replace(settings, scheduler=client))
     encoder = model.encoder

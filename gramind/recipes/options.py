@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['settle', 'Selection', 'select', 'Options']
 
-# %% ../../nbs/interface/07_options.ipynb #73d77fbe
+# %% ../../nbs/interface/07_options.ipynb #0721e189
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, get_type_hints
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..data.corpus import Corpus, describe_files
 from ..data.errors import GramindError, check_choice, count, log
 from ..data.files import PathLike
 from ..data.reading import Source
+from ..data.symbols import report_marks
 from ..grammars.encoding import visible_lengths
 from ..kernel.sentences import MAX_WORDS
 from ..models.base import Model
@@ -54,7 +56,27 @@ def settle(recipe: str, defaults: Mapping[str, Any], given: Mapping[str, Any]) -
     _check_together(Config.of(settings))
     return settings
 
-# %% ../../nbs/interface/07_options.ipynb #fc909162
+# %% ../../nbs/interface/07_options.ipynb #b7ba4171
+def with_every_symbol(corpus: Corpus, settings: Config) -> Config:
+    "The settings for a corpus of symbols that look like punctuation."
+    if not settings.keep_punctuation:
+        log.warning(f"{corpus.name} is mostly punctuation, so every token is taken for a symbol")
+    return replace(settings, keep_punctuation=True)
+
+
+def _show_start(corpus: Corpus, keep_punctuation: bool) -> None:
+    "Say how the corpus was read, so that a user can see a mistake at once."
+    first = corpus[0]
+    pairs = list(zip(first.words, first.tags, strict=True))
+    shown = [word if tag == "_" else f"{word} ({tag})" for word, tag in pairs[:12]]
+    if len(pairs) > 12:
+        shown.append("…")
+    format = f"read as {corpus._format}; " if corpus._format else ""
+    log.info(f"{corpus.where(0)}: {format}the first sentence is: {' | '.join(shown)[:300]}")
+    if not keep_punctuation:
+        report_marks(corpus)
+
+# %% ../../nbs/interface/07_options.ipynb #55abf23c
 class Selection:
     "Picks the sentences to learn from, in one piece of a corpus after another, and keeps count."
 
@@ -71,6 +93,8 @@ class Selection:
         )  # sentences and words used; sentences too long, too short
 
     def __call__(self, corpus: Corpus) -> Corpus:
+        if not self.first and len(corpus):
+            _show_start(corpus, self.keep)
         self.first = self.first or corpus.files.names[0]
         self.files.update(corpus.files.names)
         lengths = corpus.lengths

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WORDS', 'settle_method', 'from_words', 'streamed']
 
-# %% ../../nbs/interface/14_training_words.ipynb #124c9216
+# %% ../../nbs/interface/14_training_words.ipynb #9fedf521
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -15,7 +15,9 @@ import numpy as np
 
 from ..data.corpus import Corpus, join
 from ..data.errors import GramindError, log
+from ..data.formats import EDITION
 from ..data.reading import Source, Stream, read
+from ..data.symbols import as_symbols, is_symbols
 from ..grammars.encoding import Encoder
 from ..kernel.sentences import Floats, Sentences
 from ..learning.checkpoints import digest
@@ -24,7 +26,7 @@ from ..learning.updates import VB
 from ..loading import load
 from ..models.base import Model
 from .config import Config, accepts_mappings, as_config, own, usual
-from .options import Selection, select
+from .options import Selection, select, with_every_symbol
 from .training import COMMON, LOOP, Recipe, Settings, best_run, held_out, prepare
 from gramind.scalable_vb.lexical import (
     LexicalDMV,
@@ -130,12 +132,12 @@ def from_words(corpus: Corpus, settings: Config) -> LexicalModel:
 _OWN = own(tokens="word", min_length=4, max_length=15, alpha=1.0, init="uniform")
 WORDS = Recipe(from_words, COMMON | LOOP | _OWN | usual("update"))
 
-# %% ../../nbs/interface/14_training_words.ipynb #3677b698
-def _blocks(stream: Stream, settings: Config) -> Iterator[Corpus]:
+# %% ../../nbs/interface/14_training_words.ipynb #85807bae
+def _blocks(pieces: Iterator[Corpus], settings: Config) -> Iterator[Corpus]:
     selection = Selection(settings)
     size = settings.minibatch or 10_000
     waiting: list[Corpus] = []
-    for piece in chain.from_iterable(stream.files()):
+    for piece in pieces:
         waiting.append(selection(piece))
         while sum(map(len, waiting)) >= size:
             corpus = join(waiting)
@@ -214,16 +216,22 @@ def _knowledge(
     grammar = empty_grammar()
     return encoder, grammar, np.zeros(grammar.rules.size)
 
-# %% ../../nbs/interface/14_training_words.ipynb #470ea96e
+# %% ../../nbs/interface/14_training_words.ipynb #1ea12520
 @accepts_mappings
 def streamed(source: Source, settings: Config) -> LexicalModel:
     "Streaming VB on `source`, from nothing or from the model to `update`."
     old = _earlier(settings)
-    plain = None
+    stream = Stream([source], _edition=settings.edition or EDITION)
     if old:
         settings = replace(settings, alpha=old.alpha, keep_punctuation=old.encoder.keep_punctuation)
-        plain = old.encoder.prepared or None
-    blocks = _blocks(Stream([source], plain=plain), settings)
+        stream = old._stream(source)
+    pieces: Iterator[Corpus] = chain.from_iterable(stream.files())
+    opening = next(pieces)
+    pieces = chain([opening], pieces)
+    if not old and settings.edition is None and is_symbols(opening):
+        settings = with_every_symbol(opening, settings)
+        pieces = map(as_symbols, pieces)
+    blocks = _blocks(pieces, settings)
     block = next(blocks)
     dev_text = None if settings.dev is None else select(read(settings.dev), settings)
     encoder, grammar, counts = _knowledge(old, block, settings)
@@ -242,4 +250,5 @@ def streamed(source: Source, settings: Config) -> LexicalModel:
     run = best_run(listener.grammar, first, start, dev, settings, schedule, own_schedule=True)
     model = _model(listener.encoder, listener.grammar, run, settings)
     model.settings = {"alpha": model.alpha}
+    model._edition = stream._edition
     return model

@@ -154,7 +154,7 @@ class LexicalDMV:
 def empty_grammar() -> LexicalDMV:
     return LexicalDMV(0, key_of(0, np.arange(2), ANY_OTHER))
 
-# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #e80416a7
+# %% ../../nbs/5_scalable_vb/02_lexical.ipynb #c8d033b6
 def with_new_pairs(
     grammar: LexicalDMV, counts: Floats, words: int, sentences: Sentences
 ) -> tuple[LexicalDMV, Floats]:
@@ -162,7 +162,8 @@ def with_new_pairs(
     found = pairs_in(sentences)
     old = grammar.symbols
     t = words + 1
-    keys = np.sort(np.concatenate([found.keys, np.arange(2 * old, 2 * t) << 32 | ANY_OTHER]))
+    new_groups = np.arange(2 * old, 2 * t, dtype=np.int64)
+    keys = np.sort(np.concatenate([found.keys, new_groups << 32 | ANY_OTHER]))
     places = np.searchsorted(grammar.keys, keys)
     new = grammar.keys[places.clip(max=len(grammar.keys) - 1)] != keys
     larger = LexicalDMV(words, np.insert(grammar.keys, places[new], keys[new]))
