@@ -20,6 +20,13 @@ exit with 1 and name the limit. Memory is the process's peak resident size."""
 CASES = {
     "a line of 1 GB": ("train line.gz -o out", "a line may have at most"),
     "a sentence of 80 million rows": ("train rows.gz -o out", "a sentence may take at most"),
+    "a sequence of 1 GB": ("train fasta.gz -o out", "a sentence may take at most"),
+    "a sentence of 1 GB, a token a row": ("train lemmas.gz -o out", "a sentence may take at most"),
+    "a cell of 1 GB": ("train cell.csv.gz -o out", "a cell may have at most"),
+    "a JSON document of 1 GB": ("train a.json.gz -o out", "a JSON document may take at most"),
+    "a web page of 1 GB": ("train a.html.gz -o out", "a web page may take at most"),
+    "an utterance of 1 GB": ("train a.cha.gz -o out", "at most"),
+    "a workbook that unpacks to 1 GB": ("train a.xlsx -o out", "a workbook may unpack to at most"),
     "a tree 500,000 levels deep": ("train deep -o out", "levels deep"),
     "a million words, for a DMV": ("parse dmv long", "the limit is 1,000"),
     "a million words, for a PCFG": ("parse pcfg long", "the limit is 1,000"),
@@ -33,9 +40,24 @@ CASES = {
 
 
 def write_inputs() -> None:
-    repeated = {"line.gz": b"hoot ", "rows.gz": b"owls\tNNS\t0\n", "rules.gz": b"S -> 'a' S\n"}
-    for name, unit in repeated.items():
-        Path(name).write_bytes(gzip.compress(unit * (10**6 // len(unit))) * 1000)
+    repeated = {
+        "line.gz": (b"", b"hoot "),
+        "rows.gz": (b"", b"owls\tNNS\t0\n"),
+        "rules.gz": (b"", b"S -> 'a' S\n"),
+        "fasta.gz": (b">one\n", b"ACGU" * 15 + b"\n"),
+        "lemmas.gz": (b"", b"owls\tNNS\towl\nhoot\tVBP\thoot\n"),
+        "cell.csv.gz": (b'id,text\n1,Owls hoot.\n2,Mice hide.\n3,"', b"Owls hoot at night.\n"),
+        "a.json.gz": (b"[\n", b' {"text": "Owls hoot."},\n'),
+        "a.html.gz": (b"<html>\n", b"<p>Owls hoot.</p>\n"),
+        "a.cha.gz": (b"@UTF8\n@Begin\n*MOT:\tlook\n", b"\towls hoot\n"),
+    }
+    for name, (start, unit) in repeated.items():
+        megabyte = gzip.compress(unit * (10**6 // len(unit)))
+        Path(name).write_bytes(gzip.compress(start) + megabyte * 1000)
+    with zipfile.ZipFile("a.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as workbook:
+        workbook.writestr("[Content_Types].xml", "<Types/>")
+        with workbook.open("xl/workbook.xml", "w") as member:
+            member.writelines([b" " * 10**6] * 1000)
     Path("deep").write_text("(S (N a) " * 500_000 + ")" * 500_000)
     Path("long").write_text("hoot\n" + "hoot " * 10**6)
     Path("pcfg").write_text("S -> S S | 'hoot'")

@@ -261,6 +261,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'gramind.data.checks._markup': ('1_preliminaries/data/checks.html#_markup', 'gramind/data/checks.py'),
                                      'gramind.data.checks._row_numbers': ( '1_preliminaries/data/checks.html#_row_numbers',
                                                                            'gramind/data/checks.py'),
+                                     'gramind.data.checks._run_together': ( '1_preliminaries/data/checks.html#_run_together',
+                                                                            'gramind/data/checks.py'),
                                      'gramind.data.checks._single_tokens': ( '1_preliminaries/data/checks.html#_single_tokens',
                                                                              'gramind/data/checks.py'),
                                      'gramind.data.checks._tag_marks': ( '1_preliminaries/data/checks.html#_tag_marks',

@@ -4,6 +4,7 @@ import hashlib
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import pytest
 
@@ -53,3 +54,23 @@ def test_offline_forbids_a_download(upstream, monkeypatch):
     monkeypatch.setenv("GRAMIND_OFFLINE", "1")
     with pytest.raises(gm.GramindError, match="GRAMIND_OFFLINE"):
         gm.read("owls")
+
+
+def test_the_speech_corpora_can_be_made_from_their_sources(here):
+    from make_speech import main
+
+    transcript = (Path(__file__).parent / "cases/childes_transcript.cha").read_text()
+    transcript = transcript.replace("@End", "*MOT:\txxx duck .\n*MOT:\tIt's an ice+cream !\n@End")
+    for name in "Wells", "Brown":
+        folder = Path("childes/data/childes/data/Eng-UK-MOR", name)
+        folder.mkdir(parents=True)
+        (folder / "one.cha").write_text(transcript)
+    Path("calls/swda_data/train").mkdir(parents=True)
+    Path("calls/swda_data/train/2005.txt").write_text("A|Uh, I don't know.|sd\n")
+    main(Path("childes"), Path("calls"), here)
+    made = {path.name: list(map(str, gm.read(path))) for path in Path("speech").iterdir()}
+    assert made == {
+        "childes-adults.txt.gz": ["where is the duck", "it 's an ice cream"],
+        "childes-children.txt.gz": ["duck swim"],
+        "swda.txt.gz": ["uh i do n't know"],
+    }

@@ -61,7 +61,7 @@ def test_brackets_round_trip(here, rows):
     again = gm.read("out")
     spelled = [tuple(map(bracket_safe, s.words)) for s in again]
     assert spelled == [tuple(map(bracket_safe, row)) for row in rows]
-    assert [s.tree for s in again] == [s.tree for s in corpus]
+    assert [str(s.tree) for s in again] == [str(s.tree) for s in corpus]
 
 
 @given(st.lists(words, min_size=3, max_size=3, unique=True), st.floats(1e-30, 0.5))

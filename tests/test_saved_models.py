@@ -43,3 +43,25 @@ def test_an_annealed_checkpoint_of_the_first_release_goes_on_as_it_began(here):
     options = {"recipe": "unambiguity", "method": "stochastic", "minibatch": 2, "max_length": 20}
     resumed = gm.induce(EXPECTED["sentences"], **options, checkpoint="run", resume=True)
     assert np.allclose(resumed.score(EXPECTED["sentences"]), [-6.3222435, -6.2453343, -10.9931234])
+
+
+PROSE = FOLDER / "prose.txt"
+FIRST_RELEASE = json.loads((FOLDER / "prose.json").read_text(encoding="utf-8"))
+
+
+def test_a_model_splits_prose_as_its_release_did(here):
+    gm.load(FOLDER / "prose.gramind").save("again")
+    for path in FOLDER / "prose.gramind", "again":
+        assert list(map(str, gm.load(path).parse(PROSE))) == FIRST_RELEASE["sentences"]
+    assert list(map(str, gm.read(PROSE))) != FIRST_RELEASE["sentences"]
+    newer = gm.load(FOLDER / "prose_any_script.gramind")
+    assert len(newer.parse(FOLDER.parent / "cases/hindi_danda.txt")) == 5
+
+
+@pytest.mark.parametrize(
+    "name, options", [("prose", {"recipe": "em", "tolerance": 0}), ("auto", {"recipe": "auto"})]
+)
+def test_a_checkpoint_on_prose_ends_as_the_first_release_would(here, name, options):
+    shutil.copy(FOLDER / f"{name}.checkpoint", "run")
+    resumed = gm.induce(PROSE, **options, iterations=5, checkpoint="run", resume=True)
+    assert np.allclose(resumed.score(PROSE), FIRST_RELEASE[options["recipe"]])

@@ -22,6 +22,27 @@ jobs:
         with:
           path: _site
 
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: macos-latest, python: "3.11" }
+          - { os: windows-latest, python: "3.11" }
+          - { os: ubuntu-latest, python: "3.x" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: pip install ".[dev]"
+      - run: gramind demo
+      - run: >
+          pytest tests/test_formats.py tests/test_objects.py tests/test_saved_models.py
+          tests/test_dependency_kernel.py tests/test_constituency_kernel.py tests/test_invariants.py
+
   publish:
     if: github.event_name == 'push'
     needs: test

@@ -18,7 +18,7 @@ from .markup import HTML_TAG
 from .prose import lacks_spaces
 from .punctuation import is_known_tag
 
-# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #24ef3701
+# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #26492a03
 def _single_tokens(corpus: Corpus) -> str | None:
     single = np.diff(corpus.offsets) == 1
     if len(corpus) < 2 or single.mean() < 0.9:
@@ -45,12 +45,20 @@ def _whole_sentences(corpus: Corpus) -> str | None:
     return None
 
 
+def _run_together(corpus: Corpus) -> str | None:
+    if corpus.prepared or corpus.upos.names + corpus.xpos.names != ("_", "_"):
+        return None
+    if share(list(map(str, corpus)), re.compile(r"\w{3} [.!?。।] \w\w").search) < 0.3:
+        return None
+    return "took each line for a sentence, though many have a stop inside; see --format prose"
+
+
 def _endless(corpus: Corpus) -> str | None:
     if len(corpus.heads) < 300 * len(corpus):
         return None
     return f"its sentences have {len(corpus.heads) // len(corpus):,} tokens on average; are their ends marked?"
 
-# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #675b8b3b
+# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #05b1aa52
 def _row_numbers(corpus: Corpus) -> str | None:
     firsts = [re.match(r"[0-9]{1,9}", word) for word in corpus.words[corpus.offsets[:-1]].tolist()]
     numbers = np.array([int(found[0]) if found else -9 for found in firsts])
@@ -67,6 +75,8 @@ _OTHER_MARKUP = re.compile(
 
 def _markup(corpus: Corpus) -> str | None:
     texts = list(map(str, corpus)) if corpus._texts is None else corpus._texts.tolist()
+    if any("\x1b[" in text for text in texts):
+        return "a terminal's colour codes are among its tokens; take them out"
     if share(texts, HTML_TAG.search) > 0.1:
         return "HTML tags are among its tokens; --format html reads the text alone"
     marked = [found[0] for found in map(_OTHER_MARKUP.search, texts) if found]
@@ -86,10 +96,11 @@ def _tag_marks(corpus: Corpus) -> str | None:
         return f"took {quote(slashed[0])} for one symbol; --format tagged takes it for a word and a tag"
     return None
 
-# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #6b0bd8a9
+# %% ../../nbs/1_preliminaries/data/26_checks.ipynb #bc303cc2
 _CHECKS: list[Callable[[Corpus], str | None]] = [
     _whole_sentences,
     _single_tokens,
+    _run_together,
     _endless,
     _row_numbers,
     _markup,
