@@ -25,7 +25,7 @@ def _fingerprint(folder: Path) -> str:
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:12]
 
-# %% ../../nbs/1_preliminaries/kernel/01_compiling.ipynb #e3620b33
+# %% ../../nbs/1_preliminaries/kernel/01_compiling.ipynb #76e87e8a
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -39,6 +39,16 @@ def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
     return quietly
 
 
+def _without_warming_up(cache: Any) -> Callable[..., Any]:
+    "numba imports its whole compiler before it loads cached code, which ours does not need."
+
+    def load(signature: Any, context: Any) -> Any:
+        with suppress(OSError):
+            return cache._load_overload(signature, context)
+
+    return load
+
+# %% ../../nbs/1_preliminaries/kernel/01_compiling.ipynb #75413450
 def compiled(function: _F) -> _F:
     "Compile an entry point of the kernel, and cache it on disk where that is possible."
     if function.__module__ != "__main__":  # a notebook's cell has no file to cache beside
@@ -47,6 +57,8 @@ def compiled(function: _F) -> _F:
         try:
             dispatcher = njit(function, nogil=True, cache=True, **_OPTIONS)
             dispatcher._cache.save_overload = _forgiving(dispatcher._cache.save_overload)
+            if hasattr(dispatcher._cache, "_load_overload"):
+                dispatcher._cache.load_overload = _without_warming_up(dispatcher._cache)
             return cast(_F, dispatcher)
         except RuntimeError:  # no folder is writable, so each process compiles for itself
             pass

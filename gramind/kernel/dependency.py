@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['log_totals', 'expected_counts', 'arc_marginals', 'best_trees']
 
-# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #3c49a433
+# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #76dcb4c7
 from collections.abc import Callable
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
@@ -23,11 +23,12 @@ from gramind.kernel.dependency_blocks import (
     best_blocks,
     scratch_for,
     sum_blocks,
+    tuned_sum_blocks,
 )
 from .lanes import REAL, Lanes
 from .semirings import BEST, WIDE, Best, Wide
 from .sentences import LANES, Floats, Ints, Sentences, check_sentences
-from .threads import blocks_of, chunks_of, in_order
+from .threads import blocks_of, chunks_of, in_order, mixed_blocks_of
 
 # %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #c55377ae
 def _top(logs: Floats) -> Floats:
@@ -67,24 +68,27 @@ def _floor(lengths: Ints) -> Floats:
     "The log totals, after scaling, above which plain floats can be trusted."
     return np.asarray(np.log(1e-280) + lengths * np.log(6.75))
 
-# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #ddc2ebeb
-_plans: WeakKeyDictionary[Sentences, dict[tuple[int, int], list[Ints]]] = WeakKeyDictionary()
+# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #045e069c
+_plans: WeakKeyDictionary[Sentences, dict[tuple[int, ...], list[Ints]]] = WeakKeyDictionary()
 
 
-def _chunks(layout: AnyLayout, sentences: Sentences, chosen: np.ndarray, width: int) -> list[Ints]:
-    blocks = blocks_of(np.flatnonzero(chosen), sentences.lengths, width)
+def _chunks(
+    layout: AnyLayout, sentences: Sentences, chosen: np.ndarray, width: int, mixed: bool
+) -> list[Ints]:
+    arrange = mixed_blocks_of if mixed else blocks_of
+    blocks = arrange(np.flatnonzero(chosen), sentences.lengths, width)
     n = sentences.lengths[blocks[:, 0]].astype(np.float64)
-    return chunks_of(blocks, layout.depth * n * (n * n + 12 * n + 40), max(6e5, 4 * layout.size))
+    return chunks_of(blocks, layout.depth * n * (n * n + 12 * n + 40), max(1e6, 4 * layout.size))
 
 
-def _shared_chunks(layout: AnyLayout, sentences: Sentences) -> list[Ints]:
+def _shared_chunks(layout: AnyLayout, sentences: Sentences, mixed: bool) -> list[Ints]:
     plans = _plans.setdefault(sentences, {})
-    key = (layout.depth, layout.size)
+    key = (layout.depth, layout.size, mixed)
     if key not in plans:
-        plans[key] = _chunks(layout, sentences, sentences.lengths <= _MAX_SHARED, LANES)
+        plans[key] = _chunks(layout, sentences, sentences.lengths <= _MAX_SHARED, LANES, mixed)
     return plans[key]
 
-# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #d9ff8e2e
+# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #c27857e2
 _Work: TypeAlias = Callable[[Lanes, Job, Scratch, Ints], Floats | float]
 _NOTHING = np.empty(0)
 
@@ -118,10 +122,11 @@ class _Query:
         s = self.sentences
         if chosen is not None and not chosen.any():
             return 0.0
+        mixed = layout.depth == 1 and not isinstance(ring, Best)
         if chosen is None:
-            chunks = _shared_chunks(layout, s)
+            chunks = _shared_chunks(layout, s, mixed)
         else:
-            chunks = _chunks(layout, s, chosen, ring.width)
+            chunks = _chunks(layout, s, chosen, ring.width, mixed)
         tables = ring.table(self.logs), ring.table(self.bias)
         job = Job(
             s.tokens,
@@ -144,7 +149,7 @@ class _Query:
             total += part
         return total
 
-# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #8bfdffee
+# %% ../../nbs/1_preliminaries/kernel/07_dependency.ipynb #bbf1c532
 def _sum(query: _Query, rules: int = 0, marginals: Floats = _NOTHING) -> tuple[Floats, Floats]:
     "Each sentence's log total, and `rules` counts."
     lengths = query.sentences.lengths
@@ -154,7 +159,11 @@ def _sum(query: _Query, rules: int = 0, marginals: Floats = _NOTHING) -> tuple[F
 
     def work(ring: Lanes, job: Job, scratch: Scratch, blocks: Ints) -> Floats:
         counts = np.zeros(rules)
-        sum_blocks(ring, job, scratch, blocks, floor, log_z, counts, marginals)
+        if job.depth == 1:
+            no_yes = ring.table(np.array([-np.inf, 0.0]))
+            tuned_sum_blocks(ring, job, scratch, blocks, floor, log_z, counts, marginals, no_yes)
+        else:
+            sum_blocks(ring, job, scratch, blocks, floor, log_z, counts, marginals)
         return counts
 
     counts = np.zeros(rules) + query.run(work, REAL)

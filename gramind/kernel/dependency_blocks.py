@@ -6,7 +6,7 @@
 __all__ = ['LEFT', 'RIGHT', 'STOP', 'GO', 'AnyLayout', 'Layout', 'SparseLayout', 'Job', 'Scratch', 'scratch_for', 'name_rules',
            'sum_blocks', 'best_blocks']
 
-# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #049e96fb
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #a52a20fc
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from .compiling import compiled, inlined
 from .lanes import Lanes, gather, lanes_of, log_at, scatter, workspace
 from .sentences import Floats, Ints
 from .split_head import backtrack, chart_cells, charts, factor_cells, inside, outside
+from .tuned_chart import Board, board, tuned_inside, tuned_outside
 
 # %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #2c80f493
 LEFT = 0
@@ -104,7 +105,18 @@ def _name(
         child = words[np.uintp(d * width + lane)]
         rules[np.uintp(k * width + lane)] = base + a * head + b * child
 
-# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #8bd70529
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #1451a686
+@inlined
+def _copy_pairs(pairs: Any, own: int, rules: Any, width: int, n: int) -> None:
+    if own == n:
+        for k in range(n * n):
+            rules[np.uintp(k * width)] = pairs[np.uintp(k)]
+        return
+    for h in range(n):
+        for d in range(n):
+            rules[(h * n + d) * width] = pairs[min(h, own - 1) * own + min(d, own - 1)]
+
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #b869078b
 @inlined
 def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> None:
     rules = scratch.rules
@@ -115,10 +127,11 @@ def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> N
     listed = n * n if len(job.pairs) else 0
     for lane in range(width):
         s = block[lane] if block[lane] >= 0 else block[0]
+        own = job.offsets[s + 1] - job.offsets[s]
         for h in range(n):
-            words[h * width + lane] = job.tokens[job.offsets[s] + h]
-        for k in range(listed):
-            rules[np.uintp(k * width + lane)] = job.pairs[np.uintp(job.squares[s] + k)]
+            words[h * width + lane] = job.tokens[job.offsets[s] + min(h, own - 1)]
+        if listed:
+            _copy_pairs(job.pairs[job.squares[s] :], own, rules[lane:], width, n)
     k = listed
     if not listed:
         for v in range(depth):
@@ -138,14 +151,16 @@ def name_rules(job: Job, scratch: Scratch, block: Ints, width: int, n: int) -> N
                     _name(rules, words, width, k, base, h, 4 * (depth + 1), h, 0)
                     k += 1
 
-# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #e9347b4f
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #b90d2ade
 @inlined
-def _name_arcs(arcs: Any, width: int, squares: Ints, block: Ints, n: int, depth: int) -> None:
+def name_arcs(job: Job, arcs: Any, block: Ints, width: int, n: int) -> None:
     for lane in range(width):
-        start = squares[block[lane] if block[lane] >= 0 else block[0]]
-        for row in range(depth * n):
+        s = block[lane] if block[lane] >= 0 else block[0]
+        own = job.offsets[s + 1] - job.offsets[s]
+        for row in range(job.depth * n):
+            start = job.squares[s] + min(row % n, own - 1)
             for d in range(n):
-                arcs[(row * n + d) * width + lane] = start + d * n + row % n
+                arcs[np.uintp((row * n + d) * width + lane)] = start + min(d, own - 1) * own
 
 
 @inlined
@@ -159,12 +174,41 @@ def _load(ring: Lanes, job: Job, scratch: Scratch, block: Ints, n: int) -> Any:
     for k in range(factor_cells(n, depth)):
         factors[k] = gather(factors, job.table, scratch.rules, k)
     if len(job.bias):
-        _name_arcs(scratch.arcs, width, job.squares, block, n, depth)
+        name_arcs(job, scratch.arcs, block, width, n)
         for k in range(depth * n * n):
             factors[k] = factors[k] * gather(factors, job.bias, scratch.arcs, k)
     return inner
 
-# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #4ccc4cc0
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #1265d4a6
+@inlined
+def _note_totals(
+    job: Job, live: Floats, block: Ints, total: Any, floor: Floats, log_z: Floats, weighted: bool
+) -> bool:
+    "Returns whether any lane's total is above its floor."
+    wanted = False
+    for lane, s in enumerate(block):
+        live[lane] = 0.0
+        if s >= 0:
+            log_z[s] = log_at(total, lane)
+            if log_z[s] > floor[s]:
+                live[lane] = job.weights[s] if weighted else 1.0
+                wanted = True
+    return wanted
+
+
+@inlined
+def _hand_back(
+    uses: Any, job: Job, scratch: Scratch, block: Ints, n: int, counts: Floats, marginals: Floats
+) -> None:
+    if len(marginals):
+        name_arcs(job, scratch.arcs, block, len(block), n)
+        for k in range(job.depth * n * n):
+            scatter(uses[k], marginals, scratch.arcs, k, scratch.live)
+    else:
+        for k in range(factor_cells(n, job.depth)):
+            scatter(uses[k], counts, scratch.rules, k, scratch.live)
+
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #66db582f
 @compiled
 def sum_blocks(
     ring: Lanes,
@@ -177,37 +221,53 @@ def sum_blocks(
     marginals: Floats,
 ) -> None:
     "Set `log_z` for the sentences in `blocks`; add to `counts` or `marginals` if one is not empty."
-    width = lanes_of(ring)
     depth = job.depth
-    live = scratch.live
     for block in blocks:
         n = job.offsets[block[0] + 1] - job.offsets[block[0]]
         inner = _load(ring, job, scratch, block, n)
         total = inside(inner, n, depth)
-        wanted = False
-        for lane in range(width):
-            s = block[lane]
-            live[lane] = 0.0
-            if s >= 0:
-                log_z[s] = log_at(total, lane)
-                if log_z[s] > floor[s]:
-                    live[lane] = 1.0 if len(marginals) else job.weights[s]
-                    wanted = True
-        if not wanted or len(counts) + len(marginals) == 0:
-            continue
-        outer = charts(ring, scratch.work, chart_cells(n, depth), n, depth)
-        outside(inner, outer, total, n, depth)
-        if len(marginals):
-            _name_arcs(scratch.arcs, width, job.squares, block, n, depth)
-            out = marginals
-            slots = scratch.arcs
-            cells = depth * n * n
-        else:
-            out = counts
-            slots = scratch.rules
-            cells = factor_cells(n, depth)
-        for k in range(cells):
-            scatter(outer[0][k], out, slots, k, live)
+        wanted = _note_totals(job, scratch.live, block, total, floor, log_z, len(marginals) == 0)
+        if wanted and len(counts) + len(marginals):
+            outer = charts(ring, scratch.work, chart_cells(n, depth), n, depth)
+            outside(inner, outer, total, n, depth)
+            _hand_back(outer.arc, job, scratch, block, n, counts, marginals)
+
+# %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #bb3fce05
+@inlined
+def loaded_board(
+    ring: Lanes, job: Job, scratch: Scratch, block: Ints, n: int, no_yes: Floats
+) -> Board:
+    _load(ring, job, scratch, block, n)
+    b = board(ring, scratch.work, n)
+    for lane, s in enumerate(block):
+        own = job.offsets[s + 1] - job.offsets[s] if s >= 0 else n
+        for j in range(n):
+            scratch.arcs[j * len(block) + lane] = j == own - 1
+    for j in range(n):
+        b.last[j] = gather(b.last, no_yes, scratch.arcs, j)
+    return b
+
+
+@compiled
+def tuned_sum_blocks(
+    ring: Lanes,
+    job: Job,
+    scratch: Scratch,
+    blocks: Ints,
+    floor: Floats,
+    log_z: Floats,
+    counts: Floats,
+    marginals: Floats,
+    no_yes: Floats,
+) -> None:
+    for block in blocks:
+        n = job.offsets[block[0] + 1] - job.offsets[block[0]]
+        b = loaded_board(ring, job, scratch, block, n, no_yes)
+        total = tuned_inside(b, n)
+        wanted = _note_totals(job, scratch.live, block, total, floor, log_z, len(marginals) == 0)
+        if wanted and len(counts) + len(marginals):
+            tuned_outside(b, total, n)
+            _hand_back(b.arc, job, scratch, block, n, counts, marginals)
 
 # %% ../../nbs/1_preliminaries/kernel/06_dependency_blocks.ipynb #55e5def4
 @compiled

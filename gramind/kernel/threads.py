@@ -29,6 +29,11 @@ def blocks_of(members: Ints, lengths: Ints, width: int) -> Ints:
     blocks[np.arange(len(members)) + np.repeat(np.cumsum(spare) - spare, sizes)] = members
     return blocks.reshape(-1, width)
 
+# %% ../../nbs/1_preliminaries/kernel/04_threads.ipynb #c0d2b550
+def mixed_blocks_of(members: Ints, lengths: Ints, width: int) -> Ints:
+    members = members[np.argsort(-lengths[members], kind="stable")]
+    return np.append(members, np.full(-len(members) % width, -1)).reshape(-1, width)
+
 # %% ../../nbs/1_preliminaries/kernel/04_threads.ipynb #30cda6a1
 def chunks_of(blocks: Ints, costs: Floats, size: float) -> list[Ints]:
     "Cut `blocks` into runs whose `costs` add up to about `size`."
