@@ -78,7 +78,7 @@ def _chunks(
     arrange = mixed_blocks_of if mixed else blocks_of
     blocks = arrange(np.flatnonzero(chosen), sentences.lengths, width)
     n = sentences.lengths[blocks[:, 0]].astype(np.float64)
-    return chunks_of(blocks, layout.depth * n * (n * n + 12 * n + 40), max(1e6, 4 * layout.size))
+    return chunks_of(blocks, layout.depth * n * (n * n + 12 * n + 40), max(2e6, 4 * layout.size))
 
 
 def _shared_chunks(layout: AnyLayout, sentences: Sentences, mixed: bool) -> list[Ints]:

@@ -65,7 +65,36 @@ def _close(b: Board, h: int, d: int, side: int, middle: Any, nearer: Any) -> Non
     b.T[0, h, d] = link * b.go[0, d, side]
     b.S[0, h, d] = nearer + link * b.stop[0, d, side]
 
-# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #048b9308
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #0b0ff35d
+@inlined
+def _with_word(b: Board, i: int, j: int, k: int, sums: Any) -> Any:
+    middle, right, left = sums
+    middle += b.S[0, i, k] * b.S[0, j, k + 1]
+    right += b.T[0, i, k] * b.S[0, k, j]
+    left += b.T[0, j, k] * b.S[0, k, i]
+    return middle, right, left
+
+
+@inlined
+def _close_span(b: Board, i: int, j: int, sums: Any) -> None:
+    middle, right, left = sums
+    b.M[0, i, j] = middle
+    _close(b, i, j, 1, middle, right)
+    _close(b, j, i, 0, middle, left)
+
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #dd5ad089
+@inlined
+def _fill_two_spans(b: Board, i: int, j: int) -> None:
+    wide = narrow = (zero(b.S), zero(b.S), zero(b.S))
+    for k in range(j - 2, i, -1):
+        wide = _with_word(b, i, j, k, wide)
+        narrow = _with_word(b, i, j - 1, k, narrow)
+    if i < j - 1:
+        _close_span(b, i, j - 1, narrow)
+        wide = _with_word(b, i, j, j - 1, wide)
+    _close_span(b, i, j, wide)
+
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #d7585fbc
 @inlined
 def _whole_halves(b: Board, h: int, n: int) -> tuple[Any, Any]:
     left = b.go[0, h, 0] * b.S[0, h, 0] if h else b.stop[0, h, 0]
@@ -77,22 +106,12 @@ def _whole_halves(b: Board, h: int, n: int) -> tuple[Any, Any]:
 
 @inlined
 def tuned_inside(b: Board, n: int) -> Any:
-    S = b.S
-    T = b.T
     for h in range(n):
-        S[0, h, h] = zero(S)
-    for width in range(1, n):
-        for i in range(n - width):
-            j = i + width
-            middle = right = left = zero(S)
-            for k in range(i + 1, j):
-                middle += S[0, i, k] * S[0, j, k + 1]
-                right += T[0, i, k] * S[0, k, j]
-                left += T[0, j, k] * S[0, k, i]
-            b.M[0, i, j] = middle
-            _close(b, i, j, 1, middle, right)
-            _close(b, j, i, 0, middle, left)
-    total = zero(S)
+        b.S[0, h, h] = zero(b.S)
+    for j in range(1 + n % 2, n, 2):
+        for i in range(j - 1, -1, -1):
+            _fill_two_spans(b, i, j)
+    total = zero(b.S)
     for h in range(n):
         left, right = _whole_halves(b, h, n)
         total += b.arc[0, h, h] * left * right
@@ -139,36 +158,55 @@ def _undo_close(b: Board, h: int, d: int, side: int, middle: Any, d_S: Any, d_T:
         b.d_S[0, h, d - step] += d_ways * b.go[1, h, side] * b.stop[0, d, back]
     return d_ways * b.go[1, h, side] * b.go[0, d, back]
 
-# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #2538060f
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #cd9fea62
 @inlined
-def _undo_span(b: Board, i: int, j: int, n: int) -> None:
-    S = b.S
-    T = b.T
-    d_S = b.d_S
-    d_M = b.M
-    d_right = d_S[0, i, j]
-    d_left = d_S[0, j, i]
-    d_right_link = d_left_link = zero(S)
-    for k in range(i):
-        d_right += d_S[0, k, j] * T[0, k, i]
-        d_left += d_M[0, k, j] * S[0, k, i - 1]
-        d_left_link += d_S[0, j, k] * S[0, i, k]
-    for k in range(j + 1, n):
-        d_left += d_S[0, k, i] * T[0, k, j]
-        d_right += d_M[0, i, k] * S[0, k, j + 1]
-        d_right_link += d_S[0, i, k] * S[0, j, k]
-    middle = b.M[0, i, j]
-    d_middle = _undo_close(b, i, j, 1, middle, d_right, d_right_link)
-    d_M[0, i, j] = d_middle + _undo_close(b, j, i, 0, middle, d_left, d_left_link)
+def _from_before(b: Board, i: int, j: int, k: int, sums: Any) -> Any:
+    d_right, d_left, d_right_link, d_left_link = sums
+    d_right += b.d_S[0, k, j] * b.T[0, k, i]
+    d_left += b.M[0, k, j] * b.S[0, k, i - 1]
+    d_left_link += b.d_S[0, j, k] * b.S[0, i, k]
+    return d_right, d_left, d_right_link, d_left_link
 
-# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #15c8544d
+
+@inlined
+def _from_after(b: Board, i: int, j: int, k: int, sums: Any) -> Any:
+    d_right, d_left, d_right_link, d_left_link = sums
+    d_left += b.d_S[0, k, i] * b.T[0, k, j]
+    d_right += b.M[0, i, k] * b.S[0, k, j + 1]
+    d_right_link += b.d_S[0, i, k] * b.S[0, j, k]
+    return d_right, d_left, d_right_link, d_left_link
+
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #0a3bd04e
+@inlined
+def _undo_span(b: Board, i: int, j: int, sums: Any) -> None:
+    d_right, d_left, d_right_link, d_left_link = sums
+    middle = b.M[0, i, j]
+    d_middle = _undo_close(b, i, j, 1, middle, d_right + b.d_S[0, i, j], d_right_link)
+    d_middle += _undo_close(b, j, i, 0, middle, d_left + b.d_S[0, j, i], d_left_link)
+    b.M[0, i, j] = d_middle
+
+
+@inlined
+def _undo_two_spans(b: Board, i: int, j: int, n: int) -> None:
+    wide = narrow = (zero(b.S), zero(b.S), zero(b.S), zero(b.S))
+    for k in range(j + 1, n):
+        wide = _from_after(b, i, j, k, wide)
+        narrow = _from_after(b, i, j - 1, k, narrow)
+    for k in range(i):
+        wide = _from_before(b, i, j, k, wide)
+        narrow = _from_before(b, i, j - 1, k, narrow)
+    _undo_span(b, i, j, wide)
+    if i < j - 1:
+        _undo_span(b, i, j - 1, _from_after(b, i, j - 1, j, narrow))
+
+# %% ../../nbs/1_preliminaries/kernel/20_tuned_chart.ipynb #bff9f454
 @inlined
 def tuned_outside(b: Board, total: Any, n: int) -> None:
     "After `tuned_inside`, replace each factor by its expected uses."
     _undo_roots(b, total, n)
-    for width in range(n - 1, 0, -1):
-        for i in range(n - width):
-            _undo_span(b, i, i + width, n)
+    for j in range(n - 1, 0, -2):
+        for i in range(j):
+            _undo_two_spans(b, i, j, n)
     for k in range(2 * n):
         b.go_uses[k] = b.stop_uses[2 * n + k]
     for k in range(8 * n):

@@ -5,9 +5,12 @@
 # %% auto #0
 __all__ = ['least_risk', 'BiasedDMV', 'Guided', 'guided_marginals', 'parse_guided']
 
-# %% ../../nbs/7_priors/05_guided.ipynb #167bfe5f
+# %% ../../nbs/7_priors/05_guided.ipynb #ecc36578
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,8 +22,11 @@ from ..grammars.rules import RuleTable
 from ..kernel.dependency import arc_marginals, best_trees, expected_counts
 from ..kernel.dependency_blocks import Layout
 from ..kernel.sentences import Floats, Ints, Sentences
+from .bias_in_lanes import bias_of, question_of
+from .folding import Program, symbol_table
 from .order import Language
-from .rules import Rule, arc_bias
+from .parsing_in_lanes import swept_heads
+from .rules import Rule, program_for
 from .tags import ids_in
 
 # %% ../../nbs/7_priors/05_guided.ipynb #12aec6ca
@@ -61,7 +67,7 @@ class _WithBias(DMV):
 class BiasedDMV(EDMV, _WithBias):
     "An extended DMV whose E-step adds the `bias` that was last set."
 
-# %% ../../nbs/7_priors/05_guided.ipynb #b50b7cfb
+# %% ../../nbs/7_priors/05_guided.ipynb #a72803d8
 @dataclass(eq=False)
 class Guided:
     "A DMV over `classes[symbol]`, with a prior over its arcs."
@@ -75,6 +81,15 @@ class Guided:
     _seen: WeakKeyDictionary[Sentences, tuple[Sentences, Floats]] = field(
         default_factory=WeakKeyDictionary
     )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.dmv, self.prior, self.language, self.classes, self.trust, self.smoothing
+        return Guided, parts
+
+    @cached_property
+    def _folded(self) -> tuple[Program, Floats]:
+        table = symbol_table(self.language.tags, self.language.leaning)
+        return program_for(self.prior, self.language), table
 
     @property
     def rules(self) -> RuleTable:
@@ -95,13 +110,17 @@ class Guided:
     ) -> tuple[float, Floats]:
         if sentences not in self._seen:
             distinct = sentences.distinct
-            self._seen[sentences] = (
-                self.classed(distinct),
-                arc_bias(self.prior, self.language, distinct),
-            )
-        classed, self.dmv.bias = self._seen[sentences]
-        self.dmv.trust = self.trust
-        total, counts = self.dmv.expect(classed, log_weights, power=power, threads=threads)
+            bias = bias_of(*self._folded, distinct, threads)
+            self._seen[sentences] = self.classed(distinct), bias
+        dmv = copy.copy(self.dmv)  # several threads may be here
+        classed, dmv.bias = self._seen[sentences]
+        dmv.trust = self.trust
+        total, counts = dmv.expect(classed, log_weights, power=power, threads=threads)
+        return self.with_smoothing(total, counts, log_weights)
+
+    def with_smoothing(
+        self, total: float, counts: Floats, log_weights: Floats
+    ) -> tuple[float, Floats]:
         extra = self.smoothing * log_weights.sum() if self.smoothing else 0.0
         return total + extra, counts + self.smoothing
 
@@ -111,12 +130,12 @@ class Guided:
         "The log probability of each sentence's classes under the DMV alone."
         return self.dmv.score(self.classed(sentences), probabilities, threads=threads)
 
-# %% ../../nbs/7_priors/05_guided.ipynb #80476cb4
+# %% ../../nbs/7_priors/05_guided.ipynb #2883d814
 def guided_marginals(
     grammar: Guided, sentences: Sentences, probabilities: Floats, threads: int | None = None
 ) -> list[Floats]:
     layout, log_weights = grammar.dmv.opened(probabilities)
-    bias = arc_bias(grammar.prior, grammar.language, sentences)
+    bias = bias_of(*grammar._folded, sentences, threads)
     return arc_marginals(
         layout, grammar.trust * log_weights, grammar.classed(sentences), bias=bias, threads=threads
     )
@@ -130,8 +149,14 @@ def parse_guided(
     piece: int = 2_000_000,
 ) -> Ints:
     "Each token's head in the tree of least risk, found for about `piece` arcs at a time."
-    order = np.argsort(sentences.lengths, kind="stable")
-    heads = np.empty_like(sentences.tokens)
+    layout, log_weights = grammar.dmv.opened(probabilities)
+    question = question_of(*grammar._folded, sentences)
+    classed = grammar.classed(sentences)
+    heads = swept_heads(layout, grammar.trust * log_weights, classed, question, threads)
+    left = np.flatnonzero(heads[sentences.offsets[:-1]] < 0)
+    if not len(left):
+        return heads
+    order = left[np.argsort(sentences.lengths[left], kind="stable")]
     places = Sentences(np.arange(len(heads)), sentences.lengths)
     pieces = offsets_of(sentences.lengths[order] ** 2)[:-1] // piece
     for chosen in np.split(order, np.flatnonzero(np.diff(pieces)) + 1):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_WEIGHT', 'MAX_CONDITIONS', 'Rule', 'read_rules', 'Batch', 'batches', 'arc_bias']
 
-# %% ../../nbs/7_priors/03_rules.ipynb #5679db9f
+# %% ../../nbs/7_priors/03_rules.ipynb #7571e64c
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ import numpy as np
 from ..data.corpus import offsets_of
 from ..data.errors import GramindError, check_choice, quote
 from ..kernel.sentences import Floats, Ints, Sentences
+from .bias_in_lanes import bias_of
+from .folding import Program, folded_rules, symbol_table
 from .order import SWITCHES, Language
 from .tags import TAGS, members
 
@@ -133,7 +135,7 @@ class Batch(dict[str, Any]):
             product = product * factor
         return product
 
-# %% ../../nbs/7_priors/03_rules.ipynb #5875529f
+# %% ../../nbs/7_priors/03_rules.ipynb #a4515b20
 def batches(language: Language, sentences: Sentences) -> Iterator[tuple[Batch, Ints]]:
     "Each batch, and the places of its arcs in the kernel's bias."
     squares = offsets_of(sentences.lengths**2)
@@ -145,12 +147,22 @@ def batches(language: Language, sentences: Sentences) -> Iterator[tuple[Batch, I
             yield Batch(language, rows[k : k + size]), places
 
 
-def arc_bias(rules: Sequence[Rule], language: Language, sentences: Sentences) -> Floats:
+def arc_bias(
+    rules: Sequence[Rule], language: Language, sentences: Sentences, *, threads: int | None = None
+) -> Floats:
     "The prior's bias for every arc of `sentences`, whose tokens are those of a `Text`."
-    bias = np.empty((sentences.lengths**2).sum())
+    table = symbol_table(language.tags, language.leaning)
+    return bias_of(program_for(rules, language), table, sentences, threads)
+
+# %% ../../nbs/7_priors/03_rules.ipynb #8d6ffaa8
+def program_for(rules: Sequence[Rule], language: Language) -> Program:
+    opposites = {name: 1 - language.switches[other] for name, other in _OPPOSITES.items()}
+    return folded_rules(rules, language.switches | opposites)
+
+
+def plain_bias(rules: Sequence[Rule], language: Language, sentences: Sentences) -> Floats:
+    bias = np.zeros(sentences.squares[-1])
     for batch, places in batches(language, sentences):
-        total = np.zeros(places.shape)
         for rule in rules:
-            total += batch.value(rule)
-        bias[places] = total
+            bias[places] += batch.value(rule)
     return bias
