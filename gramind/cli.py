@@ -5,15 +5,18 @@
 # %% auto #0
 __all__ = ['app', 'main']
 
-# %% ../nbs/interface/20_cli.ipynb #35472f42
+# %% ../nbs/interface/20_cli.ipynb #fece699d
+import atexit
+import gc
 import inspect
 import json
 import logging
 import os
 import re
 import sys
-from collections.abc import Iterable
-from typing import Annotated, Any
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -22,6 +25,9 @@ from typer.core import TyperCommand
 from .data.errors import GramindError, count, log, printable
 from .recipes.config import GROUPS, OPTIONS
 from .recipes.kinds import OWN_STARTS
+
+if TYPE_CHECKING:
+    from gramind.data.corpus import Corpus
 
 # %% ../nbs/interface/20_cli.ipynb #c9e0baa9
 app = typer.Typer(
@@ -55,12 +61,22 @@ _Encoding = Annotated[
 ]
 _Threads = Annotated[int | None, Option(metavar="N", min=1, help="One for each core by default.")]
 
-# %% ../nbs/interface/20_cli.ipynb #5fe8e5d2
+# %% ../nbs/interface/20_cli.ipynb #d63535db
 def _emit(lines: Iterable[str]) -> None:
     if sys.stdout.isatty():  # a terminal would obey the control characters in a token
         lines = (re.sub("[^\t\n]+", lambda found: printable(found[0]), line) for line in lines)
     sys.stdout.writelines(f"{line}\n" for line in lines)
     sys.stdout.flush()
+
+
+def _emit_bytes(pieces: Iterable[bytes]) -> None:
+    "The same for pieces of whole lines that are UTF-8 already."
+    for data in pieces:
+        if sys.stdout.isatty():
+            _emit([data[:-1].decode()])
+        else:
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
 
 # %% ../nbs/interface/20_cli.ipynb #583facd3
 def _version(wanted: bool) -> None:
@@ -161,7 +177,7 @@ def _train(
     induce(Stream(inputs, format, encoding, column=column), recipe=recipe, **options).save(output)
     log.info(f"saved {output}")
 
-# %% ../nbs/interface/20_cli.ipynb #3679ba67
+# %% ../nbs/interface/20_cli.ipynb #853890e2
 @app.command("parse")
 def _parse(
     model: _Model,
@@ -188,8 +204,9 @@ def _parse(
     "Write each sentence's likeliest tree, as CoNLL-U or in brackets."
     from gramind.data.files import check_writable
     from gramind.data.reading import Stream
-    from gramind.data.writing import to_lines, write_lines
+    from gramind.data.rendering import encoded, write_bytes
     from gramind.loading import load
+    from gramind.models.answering import answered, written_trees
     from gramind.models.base import check_target
     from gramind.models.pcfg import PCFGModel, listing
 
@@ -202,25 +219,31 @@ def _parse(
     if output is not None:
         check_writable(output, inputs=[model])
     loaded = load(model)
-    corpus = loaded.read(Stream([source], format, encoding, column=column))
-    if best is None:
-        trees = loaded.parse(corpus, threads=threads, to=to, guess_tags=guess_tags)
-        lines = to_lines(trees)
-        failed = int((~trees.parsed).sum())
-    elif isinstance(loaded, PCFGModel):
-        ranked = loaded.best_parses(corpus, best, threads=threads)
-        lines = listing(corpus, ranked)
-        failed = ranked.count([])
-    else:
+    if best is not None and not isinstance(loaded, PCFGModel):
         raise GramindError(f"{model}: --best needs a PCFG of listed rules, as pcfg and bcl learn")
-    if output is None:
-        _emit(lines)
-    else:
-        write_lines(lines, output)
-    if failed:
-        raise GramindError(f"{count(failed, 'sentence')} of {len(corpus):,} got no tree")
+    tally = Counter[str]()
 
-# %% ../nbs/interface/20_cli.ipynb #1f676247
+    def answer(piece: "Corpus", threads: int) -> tuple[bytes, int, int]:
+        if best is not None and isinstance(loaded, PCFGModel):
+            ranked = loaded.best_parses(piece, best, threads=threads)
+            return encoded(listing(piece, ranked)), ranked.count([]), len(piece)
+        return *written_trees(loaded, piece, threads, to, guess_tags), len(piece)
+
+    def answers() -> Iterator[bytes]:
+        stream = Stream([source], format, encoding, column=column)
+        for data, failed, sentences in answered(loaded, stream, answer, threads):
+            tally.update(sentences=sentences, failed=failed)
+            yield data
+
+    if output is None:
+        _emit_bytes(answers())
+    else:
+        write_bytes(answers(), output)
+    if tally["failed"]:
+        failed = count(tally["failed"], "sentence")
+        raise GramindError(f"{failed} of {tally['sentences']:,} got no tree")
+
+# %% ../nbs/interface/20_cli.ipynb #d97ba5d1
 @app.command("score")
 def _score(
     model: _Model,
@@ -234,12 +257,17 @@ def _score(
     from gramind.data.reading import Stream
     from gramind.data.writing import line_for_line
     from gramind.loading import load
+    from gramind.models.answering import answered
 
     loaded = load(model)
-    corpus = loaded.read(Stream([source], format, encoding, column=column))
-    _emit(
-        line_for_line(corpus, (f"{score:.12g}" for score in loaded.score(corpus, threads=threads)))
-    )
+
+    def answer(piece: "Corpus", threads: int) -> Iterable[str]:
+        scores = loaded.score(piece, threads=threads)
+        return line_for_line(piece, (f"{score:.12g}" for score in scores))
+
+    stream = Stream([source], format, encoding, column=column)
+    for lines in answered(loaded, stream, answer, threads):
+        _emit(lines)
 
 
 @app.command("sample")
@@ -325,7 +353,7 @@ def _demo(
     lines += ["", f"An induced tree for: {printable(str(example))}", *outline(example)]
     _emit([*lines, "", repr(evaluate(test, trees))])
 
-# %% ../nbs/interface/20_cli.ipynb #2b61849a
+# %% ../nbs/interface/20_cli.ipynb #c9fef29e
 class _Plain(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         message = printable(record.getMessage())
@@ -334,6 +362,8 @@ class _Plain(logging.Formatter):
 
 def main() -> None:
     "Run the `gramind` command."
+    gc.set_threshold(100_000)  # or Python looks for garbage all through its imports
+    atexit.register(gc.freeze)  # and once more on its way out
     handler = logging.StreamHandler()
     handler.setFormatter(_Plain())
     log.addHandler(handler)

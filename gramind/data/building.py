@@ -19,14 +19,15 @@ from .errors import GramindError, quote
 from .phrases import TRACE
 from .punctuation import Bools, drop_tokens
 
-# %% ../../nbs/1_preliminaries/data/11_building.ipynb #a813aead
+# %% ../../nbs/1_preliminaries/data/11_building.ipynb #1bfb4f47
 Lines: TypeAlias = Iterable[tuple[int, str]]  # each with its number
 
 
 def lines_in(pieces: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     "The lines of a text that comes in pieces, without their line ends."
     for first, text in pieces:
-        yield from enumerate(text.removesuffix("\n").split("\n"), first)
+        if text:
+            yield from enumerate(text.removesuffix("\n").split("\n"), first)
 
 
 class Tokenised(NamedTuple):

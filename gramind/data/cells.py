@@ -5,59 +5,72 @@
 # %% auto #0
 __all__ = ['cells', 'spaced', 'runs']
 
-# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #c75f84f5
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #a70f2f13
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .corpus import Column
 from .punctuation import Bools, Ints
+from ..kernel.compiling import compiled, inlined
 
-# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #7b681504
-def _number(keys: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.uint64]]:
-    "An id for each key, and the key of each id."
-    ids = np.empty(len(keys), np.int32)
-    todo = np.arange(len(keys))
-    found = [keys[:0]]
-    total = 0
-    mixed = keys
-    while len(todo):
-        bits = min(16, len(keys).bit_length())
-        mixed = mixed * np.uint64(0x9E3779B97F4A7C15)
-        slots = (mixed >> np.uint64(64 - bits)).view(np.int64)
-        table = np.zeros(2**bits, np.uint64)
-        table[slots] = keys
-        taken = np.zeros(2**bits, bool)
-        taken[slots] = True
-        ids[todo] = (np.cumsum(taken, dtype=np.int32) + (total - 1))[slots]
-        found.append(table[taken])
-        lost = np.flatnonzero(table[slots] != keys)
-        total += len(found[-1])
-        todo = todo[lost]
-        keys = keys[lost]
-        mixed = mixed[lost]
-    return ids, np.concatenate(found)
-
-# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #2aa6939f
-_MASKS = np.array([256**size - 1 for size in range(9)], np.uint64)
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #1219dc2f
+@inlined
+def _hash(codes: Any, start: int, end: int) -> Any:
+    mixed = np.uint64(0)
+    for k in range(start, end):
+        mixed = (mixed ^ np.uint64(codes[np.uintp(k)])) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed >> np.uint64(32)
 
 
+@inlined
+def _are_equal(codes: Any, starts: Ints, ends: Ints, one: int, other: int) -> bool:
+    size = ends[one] - starts[one]
+    if size != ends[other] - starts[other]:
+        return False
+    differences = 0
+    for k in range(size):
+        differences |= codes[np.uintp(starts[one] + k)] ^ codes[np.uintp(starts[other] + k)]
+    return differences == 0
+
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #510ecd65
+@compiled
+def _number(codes: Any, starts: Ints, ends: Ints, table: Ints, ids: Ints, names: Any) -> int:
+    "Fill `ids` and `names`, and return the size of the second."
+    mask = np.uint64(len(table) - 1)
+    found = 0
+    size = 0
+    for cell in range(len(ids)):
+        slot = _hash(codes, starts[cell], ends[cell]) & mask
+        while table[slot] and not _are_equal(codes, starts, ends, cell, table[slot] - 1):
+            slot = (slot + np.uint64(1)) & mask
+        if table[slot]:
+            ids[cell] = ids[table[slot] - 1]
+            continue
+        table[slot] = cell + 1
+        ids[cell] = found
+        found += 1
+        for k in range(starts[cell], ends[cell]):
+            names[size] = codes[k]
+            size += 1
+        names[size] = 0
+        size += 1
+    return size
+
+# %% ../../nbs/1_preliminaries/data/07_cells.ipynb #c6948702
 def cells(data: bytes, starts: Ints, ends: Ints) -> Column:
     "The strings `data[start:end]`, of UTF-8 with no NUL."
-    if starts.max(initial=0) + 8 > len(data):
-        data += bytes(8)
-    windows = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
-    sizes = ends - starts
+    starts = np.ascontiguousarray(starts, np.int64)
+    ends = np.maximum(starts, np.minimum(ends, len(data), dtype=np.int64))
+    if starts.min(initial=0) < 0:
+        raise ValueError("a cell starts before the data")
+    table = np.zeros(2 ** (2 * len(starts)).bit_length(), np.int32)
     ids = np.empty(len(starts), np.int32)
-    long = np.flatnonzero(sizes > 8)
-    short = sizes <= 8 if len(long) else slice(None)
-    ids[short], keys = _number(windows[starts[short]] & _MASKS[sizes[short]])
-    names = keys.astype("<u8").view("S8").tolist()
-    longer: dict[bytes, int] = {}
-    spans = zip(starts[long].tolist(), ends[long].tolist(), strict=True)
-    ids[long] = [longer.setdefault(data[a:b], len(names) + len(longer)) for a, b in spans]
-    return Column(ids, tuple(map(bytes.decode, [*names, *longer])))
+    names = np.empty((ends - starts).sum() + len(starts), np.uint8)
+    size = _number(np.frombuffer(data, np.uint8), starts, ends, table, ids, names)
+    return Column(ids, tuple(names[:size].tobytes().decode().split("\0")[:-1]))
 
 # %% ../../nbs/1_preliminaries/data/07_cells.ipynb #d069face
 _SPACES = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")

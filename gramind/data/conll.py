@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_columns']
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #fef74c30
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #e6d4d2f4
 import re
 from collections.abc import Callable
 from itertools import pairwise
@@ -17,6 +17,7 @@ from .cells import cells
 from .corpus import Column, Corpus, assemble, tag_columns
 from .errors import GramindError, quote
 from .punctuation import Bools, Ints, parents_of, starts_of
+from .scanning import scanned
 
 # %% ../../nbs/1_preliminaries/data/08_conll.ipynb #15a72e1e
 def _mend(row: str, width: int) -> str | None:
@@ -155,9 +156,11 @@ def _keep_rows(rows: _Rows, blocks: Ints) -> list[str]:
 def _tags_in(column: Column) -> Column:
     return Column.of([name or "_" for name in column.names])[column.ids]
 
-# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #fbbc2a4b
+# %% ../../nbs/1_preliminaries/data/08_conll.ipynb #e7a8a00d
 def read_columns(text: str, file: str, width: int = 10, line: int = 1) -> Corpus:
     "Read CoNLL-U or CoNLL-X (`width` 10), or rows of word and tag (2), and head (3)."
+    if width == 10 and (tidy := scanned(text, file, line)):
+        return tidy
     rows = _rows_of(file, line, text, width)
     if width == 10:
         is_word = _find_words(rows)

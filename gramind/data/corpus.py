@@ -6,7 +6,7 @@
 __all__ = ['several', 'Column', 'Corpus', 'offsets_of', 'assemble', 'tag_columns', 'with_punctuation', 'join', 'require_trees',
            'phrase_trees']
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #cc1c5f54
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #1b6a8395
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ from gramind.data.punctuation import (
     starts_of,
     tag_verdicts,
 )
-from .rendering import write_corpus
+from .rendering import Place, write_corpus
 from .trees import Sentence
 
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #78d06a26
@@ -90,7 +90,7 @@ def describe_files(first: str, files: int) -> str:
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #079b5ba3
 several = describe_files  # a released name
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #7d323041
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #6c5cb0f3
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Corpus:
     "Sentences with their tags and trees. Index it for one `Sentence`; slice or mask it for many."
@@ -108,6 +108,8 @@ class Corpus:
     prepared: str = ""  # "prose" if it was split into sentences, or else the format asked for
     _texts: NDArray[np.object_] | None = None  # raw sentences, as they were written
     _format: str = ""  # that its first file was read as
+    _place: Place | None = None  # if it is one piece of a stream
+    _bytes: bytes = b""  # the CoNLL-U that it was read from, if that is tidy and it is all of it
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -200,7 +202,7 @@ def _sentence(corpus: Corpus, s: int) -> Sentence:
         brackets=corpus.brackets[s],
     )
 
-# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #48069b42
+# %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #aee2ded3
 _FOR_TOKENS = "words", "upos", "xpos", "punctuation", "heads"
 _FOR_SENTENCES = "files", "lines", "rows", "brackets"
 
@@ -217,7 +219,7 @@ def _subset(corpus: Corpus, chosen: Ints) -> Corpus:
     parts |= {name: getattr(corpus, name)[chosen] for name in _FOR_SENTENCES}
     if corpus._texts is not None:
         parts["_texts"] = corpus._texts[chosen]
-    return replace(corpus, offsets=offsets, **parts)
+    return replace(corpus, offsets=offsets, _bytes=b"", **parts)
 
 # %% ../../nbs/1_preliminaries/data/04_corpus.ipynb #b3cc80b3
 def _capitalised(tags: Column) -> Column:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PathLike', 'DAMAGE', 'Bytes', 'unpacked', 'open_file', 'files_in', 'replacing', 'check_writable']
 
-# %% ../../nbs/1_preliminaries/data/05_files.ipynb #26b00c49
+# %% ../../nbs/1_preliminaries/data/05_files.ipynb #b8fafeb1
 import bz2
 import gzip
 import io
@@ -24,6 +24,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, BinaryIO, TypeAlias
 
 from .errors import GramindError, log
+from .pipes import standard_input
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -45,7 +46,7 @@ def _data_among(members: list[str], container: str) -> list[str]:
     merged = [m for m in members if re.search(r"(^|/)(combined|mrg)/.*\.mrg$", m, re.I)]
     return sorted(m for m in merged or members if _is_data(m, container))
 
-# %% ../../nbs/1_preliminaries/data/05_files.ipynb #0f0ce9cf
+# %% ../../nbs/1_preliminaries/data/05_files.ipynb #1c3c01b0
 DAMAGE = (
     OSError,
     EOFError,
@@ -74,13 +75,21 @@ class Bytes(io.BufferedIOBase):
     def __init__(self, name: str, stream: IO[bytes] | io.BufferedIOBase):
         self.name = name
         self._stream = stream
+        self.sparseness = 1  # how much larger than usual its pieces should be
         self._kept = b""
         self.head = self._kept = self.read(512)
+
+    @property
+    def paused(self) -> bool:
+        "Whether it is a pipe that had no more to give just now."
+        return bool(getattr(self._stream, "paused", False))
 
     def read(self, size: int | None = -1) -> bytes:
         size = -1 if size is None else size
         kept = self._kept if size < 0 else self._kept[:size]
         self._kept = self._kept[len(kept) :]
+        if kept and size >= 0 and self.paused:
+            return kept
         with _blaming(self.name):
             return kept + self._stream.read(max(-1, size - len(kept)))
 
@@ -129,7 +138,7 @@ def unpacked(file: Bytes, depth: int = 0) -> Iterator[Bytes]:
 def is_workbook(file: Bytes) -> bool:
     return file.head.startswith(b"PK\x03\x04")
 
-# %% ../../nbs/1_preliminaries/data/05_files.ipynb #74024bb2
+# %% ../../nbs/1_preliminaries/data/05_files.ipynb #e74661e4
 def open_file(path: PathLike) -> BinaryIO:
     try:
         return open(path, "rb")
@@ -138,12 +147,12 @@ def open_file(path: PathLike) -> BinaryIO:
         raise GramindError(f"{os.fspath(path)}: {cause.lower()}") from None
 
 
-def files_in(path: PathLike) -> Iterator[Bytes]:
-    "Each plain file in `path`: a file, a folder, or `-` for standard input."
+def files_in(path: PathLike, *, live: bool = False) -> Iterator[Bytes]:
+    "Each plain file in `path`: a file, a folder, or `-` for standard input, which may be `live`."
     name = os.fspath(path)
     paths = [os.fspath(path)]
     if name == "-":
-        yield from unpacked(Bytes("standard input", sys.stdin.buffer))
+        yield from unpacked(Bytes("standard input", standard_input() if live else sys.stdin.buffer))
         return
     if os.path.isdir(name):
         found = [p.relative_to(name).as_posix() for p in Path(name).rglob("*") if not p.is_dir()]

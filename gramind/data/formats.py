@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMATS', 'MAX_SENTENCE', 'format_of', 'corpora_in']
 
-# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #0ee70281
+# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #429d66a5
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -46,6 +46,7 @@ from .tables import dialect_of, records_in, rows_in, table_evidence, workbook_re
 from .tag_marks import chunked_sentences, is_chunked, marks_of, tagged_evidence
 from .text import pieces
 from .transcripts import chat_evidence, spoken_sentences
+from .wrapping import is_open
 
 # %% ../../nbs/1_preliminaries/data/28_formats.ipynb #657347b3
 _NOT_TEXT = {
@@ -206,9 +207,20 @@ _READERS: dict[str, Callable[..., Corpus]] = {
 FORMATS = (*_READERS, "rows", "characters", "table", "json", "chat")
 MAX_SENTENCE = 20_000_000  # characters in the rows or the brackets of one sentence
 
-# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #ca991d74
+# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #1627e126
 _ROWS_END = re.compile(r"\n[^#\s][^\n]*\n(?=[ \t]*\n)")
 _TREE_START = re.compile(r"\n(?=[ \t]*\()")
+
+
+def _cut_at_a_pause(text: str, format: str) -> int:
+    "The last place in `text` where a sentence is surely over."
+    if format == "prose":
+        return text.rfind("\n\n") + 1 if is_open(text.rstrip()) else len(text)
+    if format == "brackets" and text.count("(") == text.count(")"):
+        return len(text)
+    if format in ("conllu", "conllx", "columns", "pairs"):
+        return max((found.end() for found in _ROWS_END.finditer("\n" + text)), default=1) - 1
+    return _cut(text, format)
 
 
 def _cut(text: str, format: str) -> int:
@@ -257,30 +269,36 @@ def _reader(format: str, sample: Sample, edition: int) -> Callable[[str, str, in
 
     return read
 
-# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #ea23356f
+# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #76893b46
 Pieces = Iterable[tuple[int, str]]
 
 
 def _cut_and_read(source: Pieces, format: str, sample: Sample, edition: int) -> Iterator[Corpus]:
+    "An empty piece stands for a pause in the input."
     read = _reader(format, sample, edition)
     source = iter(source)
     first, text = next(source)
     text = _without_title(text, sample.name, format.replace("conllx", "conllu"))
-    for line, more in chain(source, [(0, "")]):
-        if format == "html" and len(text) > MAX_PAGE:
-            raise GramindError(
-                f"{sample.name}: a web page may take at most {MAX_PAGE:,} characters"
-            )
-        too_long = more and len(text) >= MAX_SENTENCE and format != "html"
-        cut = _cut(text, format) if more and not too_long else len(text)
-        corpus = read(text[:cut], sample.name, first)
-        if too_long:
-            raise GramindError(
-                f"{corpus.where(-1)}: a sentence may take at most {MAX_SENTENCE:,} characters"
-            )
-        yield corpus
+    for line, more in source:
+        cut = _cut(text, format) if more else _cut_at_a_pause(text, format)
+        if len(text) >= MAX_SENTENCE and format != "html":
+            where = read(text, sample.name, first).where(-1)
+            raise GramindError(f"{where}: a sentence may take at most {MAX_SENTENCE:,} characters")
+        if cut:
+            yield read(text[:cut], sample.name, first)
         first = line - text.count("\n", cut)
         text = text[cut:] + more
+        if format == "html" and len(text) > MAX_PAGE:
+            cause = f"a web page may take at most {MAX_PAGE:,} characters"
+            raise GramindError(f"{sample.name}: {cause}")
+    yield read(text, sample.name, first)
+
+
+def _with_pauses(source: Pieces, file: Bytes) -> Iterator[tuple[int, str]]:
+    for line, text in source:
+        yield line, text
+        if file.paused:
+            yield line + text.count("\n"), ""
 
 # %% ../../nbs/1_preliminaries/data/28_formats.ipynb #dd5ee861
 _CELL_FORMATS = "text", "lines", "prose", "tagged", "characters", "brackets", "partial"
@@ -353,7 +371,7 @@ def _read_as(format: str, source: Pieces, sample: Sample, request: Request) -> I
         return in_batches(name, chunked_sentences(lines, name, marks_of(sample) or Marks()))
     return _cut_and_read(source, format, sample, request.edition)
 
-# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #65713059
+# %% ../../nbs/1_preliminaries/data/28_formats.ipynb #8c635c7f
 def labelled_and_checked(
     parts: Iterable[Corpus], format: str, request: Request
 ) -> Iterator[Corpus]:
@@ -374,10 +392,15 @@ def read_file(file: Bytes, request: Request) -> Iterator[Corpus]:
     first, text = next(((line, text) for line, text in source if text.strip()), (0, ""))
     if not text:
         return iter([])
-    text += next(source, (0, ""))[1]
+    while file.paused and all(line.startswith("#") for line in text.strip().split("\n")):
+        text += next(source, (0, ""))[1]
+    if not file.paused:
+        text += next(source, (0, ""))[1]
     sample = Sample(file.name, text)
     format = _settled_format(sample, request)
-    parts = _read_as(format, chain([(first, text)], source), sample, request)
+    if format in ("conllu", "conllx"):
+        file.sparseness = 3
+    parts = _read_as(format, _with_pauses(chain([(first, text)], source), file), sample, request)
     return labelled_and_checked(parts, format, request)
 
 # %% ../../nbs/1_preliminaries/data/28_formats.ipynb #f2008d3d

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Tokens', 'Source', 'Stream', 'read', 'whole']
 
-# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #7fb0635c
+# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #1b93ed37
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, TypeAlias
 
-from .corpus import Corpus, join, with_punctuation
+from .corpus import Column, Corpus, join, with_punctuation
 from .datasets import locate, resolve, splits_of
 from .errors import GramindError, check_choice, quote
 from .files import PathLike, files_in
@@ -23,7 +23,7 @@ from .synthetic import synthetic
 from .text import check_encoding
 from .trees import Sentence
 
-# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #3f61a62b
+# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #0f305095
 Tokens: TypeAlias = Iterable[Sequence[str] | Sequence[tuple[str, str]]]
 
 
@@ -38,6 +38,7 @@ class Stream:
     column: str | None = field(default=None, kw_only=True)
     _hint: str | None = field(default=None, kw_only=True)
     _edition: int = field(default=EDITION, kw_only=True)
+    _live: bool = field(default=False, kw_only=True)  # whether a pipe is answered as it comes
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -74,7 +75,7 @@ class Stream:
 
 Source: TypeAlias = Corpus | PathLike | Tokens | Sentence | Stream | Iterable[Any]
 
-# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #72494b4d
+# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #77cad233
 def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
     label = os.fspath(path)
     found = False
@@ -96,7 +97,7 @@ def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
         raise GramindError(
             f"{quote(path)}: no such file; if it is a sentence, give it as a list of lists of tokens"
         )
-    for file in files_in(path):
+    for file in files_in(path, live=how._live):
         if named and file.name == str(path):
             file.name = label
         elif named:
@@ -109,7 +110,7 @@ def _files_of(path: PathLike, how: Stream) -> Iterator[Iterator[Corpus]]:
     if not found:
         raise GramindError(f"{'standard input' if label == '-' else label}: there are no sentences")
 
-# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #78335c38
+# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #b7abb465
 def read(
     source: Source,
     /,
@@ -130,6 +131,16 @@ def read(
 def whole(stream: Stream) -> Corpus:
     corpora = []
     for file in stream.files():
-        parts = list(file)
+        parts = [replace(part, _bytes=b"") if part._bytes else part for part in file]
         corpora.append(parts[0] if len(parts) == 1 else with_punctuation(join(parts)))
     return corpora[0] if len(corpora) == 1 else join(corpora)
+
+# %% ../../nbs/1_preliminaries/data/35_reading.ipynb #0a4d12ae
+def pieces_of(stream: Stream) -> Iterator[Corpus]:
+    for file in stream.files():
+        earlier = None
+        for piece in file:
+            if earlier and not set(earlier.names) <= set(piece.xpos.names):
+                piece = with_punctuation(replace(piece, xpos=Column.join([piece.xpos, earlier])))
+            earlier = piece.xpos[:0]
+            yield piece

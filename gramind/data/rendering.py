@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #722a142b
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #89f5b2ba
 import gzip
 import os
 from collections.abc import Iterable, Iterator
-from itertools import repeat
-from typing import Protocol
+from contextlib import nullcontext
+from itertools import islice, repeat
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +21,21 @@ from .files import PathLike, replacing
 from .phrases import on_one_line
 from .punctuation import Bools, Ints
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #0628f37f
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #24cb7943
+class Place(NamedTuple):
+    "Where a corpus stands in a longer output."
+
+    sentences: int = 0  # before it
+    line: int = 0  # of the last of those
+    several_files: bool = False
+
+
 class _Strings(Protocol):
     @property
     def names(self) -> tuple[str, ...]: ...
     def tolist(self) -> list[str]: ...
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #7f2b0670
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #62268fa1
 class _Writable(Protocol):
     @property
     def offsets(self) -> Ints: ...
@@ -54,6 +63,12 @@ class _Writable(Protocol):
     def _texts(self) -> NDArray[np.object_] | None: ...
     @property
     def _format(self) -> str: ...
+    @property
+    def _place(self) -> Place | None: ...
+
+
+def _place_of(corpus: _Writable) -> Place:
+    return corpus._place or Place(several_files=len(corpus.files.names) > 1)
 
 # %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #06bca04a
 def attachments_of(corpus: _Writable) -> Iterator[tuple[str, str]]:
@@ -78,7 +93,7 @@ def _spacing(text: str, words: list[str]) -> Iterator[str]:
         end = text.find(word, end) + len(word)
         yield "SpaceAfter=No" if text[end : end + 1].strip() else "_"
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #159d6973
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #432e4367
 def rows_of(corpus: _Writable) -> Iterator[str]:
     "The rows of each sentence, as it was read or else newly made."
     if all(corpus.rows):
@@ -88,13 +103,14 @@ def rows_of(corpus: _Writable) -> Iterator[str]:
     upos = corpus.upos.tolist()
     xpos = corpus.xpos.tolist()
     attachments = list(attachments_of(corpus))
+    place = _place_of(corpus)
     for s, (rows, file) in enumerate(zip(corpus.rows, corpus.files.tolist(), strict=True)):
         if rows:
             yield rows
             continue
         start, end = corpus.offsets[s : s + 2]
-        lines = [f"# sent_id = {s + 1}"]
-        if len(corpus.files.names) > 1:
+        lines = [f"# sent_id = {place.sentences + s + 1}"]
+        if place.several_files:
             lines.append(f"# file = {printable(os.path.basename(file))}")
         lines.append(f"# line = {corpus.lines[s]}")
         raw = "" if corpus._texts is None else corpus._texts[s].translate(_AS_SPACES)
@@ -112,9 +128,9 @@ def to_conllu(corpus: _Writable) -> Iterator[str]:
     "The text of each sentence, with the blank line that ends it."
     return (rows + "\n\n" for rows in rows_of(corpus))
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #bb801453
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #45334500
 def _has_a_sentence_a_line(corpus: _Writable) -> bool:
-    if len(corpus.files.names) != 1 or any(corpus.rows):
+    if _place_of(corpus).several_files or any(corpus.rows):
         return False
     if corpus._format in ("lines", "characters"):
         return True
@@ -122,31 +138,41 @@ def _has_a_sentence_a_line(corpus: _Writable) -> bool:
         return False
     return corpus.upos.names == corpus.xpos.names == ("_",)
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #acbb7d2f
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #15aae1f0
 def line_for_line(corpus: _Writable, answers: Iterable[str]) -> Iterator[str]:
     "One answer for each sentence, and a blank for each blank line between those of a text file."
     blanks = np.zeros(len(corpus.lines), np.int64)
     if _has_a_sentence_a_line(corpus):
-        blanks = np.diff(corpus.lines, prepend=0) - 1
+        blanks = np.diff(corpus.lines, prepend=_place_of(corpus).line) - 1
     for number, answer in zip(blanks, answers, strict=True):
         yield from [""] * number
         yield answer
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #9eace5ff
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #63533230
 def to_lines(corpus: _Writable) -> Iterator[str]:
     "The text of a corpus, in pieces that each want a line end."
     if all(corpus.brackets) and (corpus.heads < 0).all():
         return line_for_line(corpus, map(on_one_line, corpus.brackets))
-    return (text[:-1] for text in to_conllu(corpus))
+    return (rows + "\n" for rows in rows_of(corpus))
 
-# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #70ab2a33
+# %% ../../nbs/1_preliminaries/data/29_rendering.ipynb #7901235f
 def write_lines(lines: Iterable[str], path: PathLike) -> None:
     "Write UTF-8, compressed if the name ends in `.gz`."
-    data = "".join(f"{line}\n" for line in lines).encode("utf-8")
-    if os.fspath(path).endswith(".gz"):
-        data = gzip.compress(data, 6, mtime=0)
-    with replacing(path) as file:
-        file.write(data)
+    lines = iter(lines)
+    write_bytes(iter(lambda: encoded(islice(lines, 1000)), b""), path)
+
+
+def encoded(lines: Iterable[str]) -> bytes:
+    return b"\n".join([*map(str.encode, lines), b""])
+
+
+def write_bytes(pieces: Iterable[bytes], path: PathLike) -> None:
+    packed = os.fspath(path).endswith(".gz")
+    with (
+        replacing(path) as file,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else nullcontext(file) as out,
+    ):
+        out.writelines(pieces)
 
 
 def write_corpus(corpus: _Writable, path: PathLike) -> None:

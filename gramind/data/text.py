@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['MAX_LINE', 'MAX_GRAMMAR', 'check_encoding', 'pieces', 'texts_in']
 
-# %% ../../nbs/1_preliminaries/data/06_text.ipynb #35ed4cd4
+# %% ../../nbs/1_preliminaries/data/06_text.ipynb #09110c65
 import codecs
 import io
 import re
 from collections.abc import Iterator
+
+import numpy as np
 
 from .errors import GramindError, log, quote
 from .files import Bytes, unpacked
@@ -84,7 +86,7 @@ class _Decoder:
 _LINE_END = "\r\n?|\n"
 _BINARY = rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]"
 
-# %% ../../nbs/1_preliminaries/data/06_text.ipynb #6bc0d210
+# %% ../../nbs/1_preliminaries/data/06_text.ipynb #4fc7f476
 MAX_LINE = 10_000_000  # characters
 _NOT_TEXT = {b"%PDF-": "a PDF", b"PAR1\x15": "Parquet", b"\xd0\xcf\x11\xe0": "an old Office file"}
 
@@ -101,11 +103,12 @@ def pieces(
     rest = ""
     data = b"more"
     while data:
-        data = file.read(size)
+        data = file.read(size * file.sparseness)
         text = rest + decoder.decode(data, line)
         text = text.replace("\ufeff", "") if "\ufeff" in text else text
+        plainly = decoder.encoding == "UTF-8" and b"\r" not in data and "\r" not in rest
         held = "\r" if data and text.endswith("\r") else ""  # half of a line end, perhaps
-        if "\r" in text:
+        if not plainly and "\r" in text:
             text = (
                 text.removesuffix(held)
                 .replace("\r\r\n", "\n")
@@ -126,7 +129,10 @@ def pieces(
         cut = text.rfind("\n") + 1 if data else len(text)
         if cut:
             yield line, text[:cut]
-        line += text.count("\n", 0, cut)
+        if plainly:  # bytes are much quicker to count
+            line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        else:
+            line += text.count("\n", 0, cut)
         rest = text[cut:] + held
 
 # %% ../../nbs/1_preliminaries/data/06_text.ipynb #17ec5f99

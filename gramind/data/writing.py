@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['with_heads', 'with_trees', 'to_conllu', 'line_for_line', 'to_lines', 'write_lines', 'write_corpus']
 
-# %% ../../nbs/1_preliminaries/data/30_writing.ipynb #eaf376a0
+# %% ../../nbs/1_preliminaries/data/30_writing.ipynb #d41a393b
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -23,6 +23,7 @@ from gramind.data.rendering import (
     write_corpus,  # noqa: F401
     write_lines,  # noqa: F401
 )
+from .splicing import spliced
 
 _all_ = ["to_conllu", "line_for_line", "to_lines", "write_lines", "write_corpus"]
 
@@ -36,15 +37,17 @@ def _fill(rows: str, attachments: Iterator[tuple[str, str]]) -> str:
             lines[k] = "\t".join(cell.strip(" ") or "_" for cell in cells)
     return "\n".join(lines)
 
-# %% ../../nbs/1_preliminaries/data/30_writing.ipynb #99f95206
+# %% ../../nbs/1_preliminaries/data/30_writing.ipynb #e1de7763
 def with_heads(corpus: Corpus, heads: Ints) -> Corpus:
     "A copy of `corpus` with other trees."
     no_phrases = np.full(len(corpus), "", object)
     result = replace(corpus, heads=heads.astype(np.int32), brackets=no_phrases)
     if not any(corpus.rows):
         return result
-    attachments = attachments_of(result)
-    filled = [_fill(rows, attachments) for rows in rows_of(result)]
+    filled = spliced(list(rows_of(result)), result.heads, result.punctuation)
+    if filled is None:
+        attachments = attachments_of(result)
+        filled = [_fill(rows, attachments) for rows in rows_of(result)]
     return replace(result, rows=np.array(filled, object))
 
 

@@ -129,7 +129,7 @@ class Encoder:
         "One sentence of symbol numbers for each sentence; unless `quiet`, new symbols are noted."
         return _encode(self, corpus, quiet)
 
-# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #3b5d85aa
+# %% ../../nbs/1_preliminaries/grammars/01_encoding.ipynb #4498ebd1
 def _encode(encoder: Encoder, corpus: Corpus, quiet: bool) -> Sentences:
     tagged = _has(corpus, encoder.tokens)
     size = len(encoder.symbols)
@@ -154,9 +154,9 @@ def _encode(encoder: Encoder, corpus: Corpus, quiet: bool) -> Sentences:
     if len(new.ids) and not (encoder.pooled or quiet):
         report = log.warning if len(new.ids) > 0.2 * words.sum() else log.info
         example = quote(new.names[new.ids[0]])
-        report(
-            f"{corpus.name}: {count(len(new.ids), 'token')} of a kind not seen in training, such as {example}"
-        )
+        extent = f", up to line {corpus.lines[-1]}" if corpus._place else ""
+        found = f"{count(len(new.ids), 'token')} of a kind not seen in training"
+        report(f"{corpus.name}: {found}, such as {example}{extent}")
     return Sentences(
         ids.clip(max=size - encoder.pooled), visible_lengths(corpus, encoder.keep_punctuation)
     )

@@ -69,11 +69,11 @@ def _return_to_best(run: Run) -> None:
         if f"best {name}" in run.notes:
             setattr(run, name, run.notes[f"best {name}"])
 
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #2a2a7988
+# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #adba34f4
 _T = TypeVar("_T")
 
 
-def progress_bar(items: Iterable[_T], title: str, wanted: bool, **counts: Any) -> "tqdm[_T]":
+def progress_bar(items: Iterable[_T] | None, title: str, wanted: bool, **counts: Any) -> "tqdm[_T]":
     "`items`, with a bar if it is `wanted` and a person is there to see it."
     if wanted and (sys.stderr.isatty() or "ipykernel" in sys.modules):
         return tqdm(items, title, leave=False, delay=0.5, **counts)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #2cd44035
+# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #3dbaf71f
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,9 @@ from ..kernel.lane_arithmetic import exponential, larger, minus
 from ..kernel.lanes import REAL, Chart, carve, log_at
 from ..kernel.semirings import BEST
 from ..kernel.sentences import LANES, Floats, Ints, Sentences, check_sentences
-from ..kernel.split_head import backtrack, charts, factor_cells, inside
+from ..kernel.split_head import factor_cells
 from ..kernel.threads import in_order
-from ..kernel.tuned_chart import tuned_inside, tuned_outside
+from ..kernel.tuned_chart import Board, board, tuned_inside, tuned_outside
 from .bias_in_lanes import Question, Room, fill_bias, mixed_chunks, room_for
 
 # %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #200c1354
@@ -32,7 +32,57 @@ def _weigh_arcs(arc: Chart, bias: Chart, n: int) -> None:
         for h in range(n):
             arc[0, h, d] = arc[0, h, d] * exponential(minus(bias[0, d, h], top))
 
-# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #f4a89489
+# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #0db21e84
+@inlined
+def _half(b: Board, h: int, end: int, lane: int) -> float:
+    return 0.0 if end == h else log_at(b.S[0, h, end], lane)  # type: ignore[no-any-return]
+
+
+@inlined
+def _farthest(b: Board, h: int, end: int, lane: int) -> tuple[int, int]:
+    "The farthest dependent in the best half from `h` to `end`, and the last word left of the gap."
+    best = -np.inf
+    d = last = 0
+    for k in range(min(h + 1, end), max(h, end + 1)):
+        weight = log_at(b.T[0, h, k], lane) + _half(b, k, end, lane)
+        if weight > best:
+            best = weight
+            d = k
+    best = -np.inf
+    for k in range(min(h, d), max(h, d)):
+        weight = _half(b, min(h, d), k, lane) + _half(b, max(h, d), k + 1, lane)
+        if weight > best:
+            best = weight
+            last = k
+    return d, last
+
+# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #b2d6ffb9
+@inlined
+def _walk_down(b: Board, n: int, lane: int, todo: Ints, heads: Ints) -> None:
+    best = -np.inf
+    for h in range(n):
+        weight = log_at(b.arc[0, h, h], lane) + _half(b, h, 0, lane) + _half(b, h, n - 1, lane)
+        if weight > best:
+            best = weight
+            todo[0, 0] = h
+    todo[0, 1] = 0
+    todo[0, 2] = n - 1
+    heads[todo[0, 0]] = 0
+    found = 1
+    for turn in range(n):
+        h = todo[turn, 0]
+        for side in range(2):
+            end = todo[turn, 1 + side]
+            while end != h:
+                d, last = _farthest(b, h, end, lane)
+                heads[d] = h + 1
+                todo[found, 0] = d
+                todo[found, 1 + side] = end
+                todo[found, 2 - side] = last + side
+                found += 1
+                end = last + 1 - side
+
+# %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #9934ce84
 @compiled
 def _parse_blocks(
     rings: Any,
@@ -55,12 +105,12 @@ def _parse_blocks(
         tuned_outside(b, total, n)
         for k in range(n * n * LANES, factor_cells(n, 1) * LANES):
             scratch.work[k] = 0.0
-        search = charts(best, scratch.work, 0, n, 1)
-        inside(search, n, 1)
+        search = board(best, scratch.work, n)
+        tuned_inside(search, n)
         for lane, s in enumerate(block):
             if s >= 0 and log_at(total, lane) > floor[s]:
                 own = job.offsets[s + 1] - job.offsets[s]
-                backtrack(search, own, 1, lane, scratch.todo, heads[job.offsets[s] :])
+                _walk_down(search, own, lane, scratch.todo, heads[job.offsets[s] :])
 
 # %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #9c05c5c7
 def swept_heads(

@@ -79,12 +79,13 @@ def tokens_from(ids: Ints, marked: Bools) -> Ints:
 def ids_in(tokens: Ints) -> Ints:
     return tokens // 2
 
-# %% ../../nbs/7_priors/01_tags.ipynb #182c0864
+# %% ../../nbs/7_priors/01_tags.ipynb #b235b87e
 def text_of(corpus: Corpus, ids: Ints, keep_punctuation: bool) -> Text:
     "The text of `corpus`, given the `ids` of the tokens that the grammar sees."
     seen = visible(corpus, keep_punctuation)
     lengths = visible_lengths(corpus, keep_punctuation)
-    pause = np.array([word in _PAUSES for word in corpus.words.names])[corpus.words.ids]
+    names = corpus.words.names
+    pause = np.fromiter(map(_PAUSES.__contains__, names), bool, len(names))[corpus.words.ids]
     marked, opens = (np.diff(np.cumsum(x & ~seen)[seen], prepend=0) > 0 for x in (~seen, pause))
     opens |= np.roll(pause[seen], 1)
     firsts = offsets_of(lengths)[:-1]
