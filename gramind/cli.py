@@ -16,7 +16,8 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -25,9 +26,6 @@ from typer.core import TyperCommand
 from .data.errors import GramindError, count, log, printable
 from .recipes.config import GROUPS, OPTIONS
 from .recipes.kinds import OWN_STARTS
-
-if TYPE_CHECKING:
-    from gramind.data.corpus import Corpus
 
 # %% ../nbs/interface/20_cli.ipynb #c9e0baa9
 app = typer.Typer(
@@ -200,15 +198,17 @@ def _parse(
     format: _Format = None,
     encoding: _Encoding = None,
     column: _Column = None,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Parse on this Dask cluster.")] = None,
 ) -> None:
     "Write each sentence's likeliest tree, as CoNLL-U or in brackets."
     from gramind.data.files import check_writable
     from gramind.data.reading import Stream
-    from gramind.data.rendering import encoded, write_bytes
+    from gramind.data.rendering import write_bytes
+    from gramind.learning.workers import client_for
     from gramind.loading import load
-    from gramind.models.answering import answered, written_trees
+    from gramind.models.answering import answered, written_ranking, written_trees
     from gramind.models.base import check_target
-    from gramind.models.pcfg import PCFGModel, listing
+    from gramind.models.pcfg import PCFGModel
 
     check_target(to)
     if best is not None and (to == "conllu" or guess_tags):
@@ -223,17 +223,16 @@ def _parse(
         raise GramindError(f"{model}: --best needs a PCFG of listed rules, as pcfg and bcl learn")
     tally = Counter[str]()
 
-    def answer(piece: "Corpus", threads: int) -> tuple[bytes, int, int]:
-        if best is not None and isinstance(loaded, PCFGModel):
-            ranked = loaded.best_parses(piece, best, threads=threads)
-            return encoded(listing(piece, ranked)), ranked.count([]), len(piece)
-        return *written_trees(loaded, piece, threads, to, guess_tags), len(piece)
+    answer = partial(written_trees, to=to, guess_tags=guess_tags)
+    if best is not None:
+        answer = partial(written_ranking, best=best)
 
     def answers() -> Iterator[bytes]:
         stream = Stream([source], format, encoding, column=column)
-        for data, failed, sentences in answered(loaded, stream, answer, threads):
-            tally.update(sentences=sentences, failed=failed)
-            yield data
+        with client_for(scheduler) as client:
+            for sentences, (data, failed) in answered(loaded, stream, answer, threads, client):
+                tally.update(sentences=sentences, failed=failed)
+                yield data
 
     if output is None:
         _emit_bytes(answers())
@@ -255,19 +254,11 @@ def _score(
 ) -> None:
     "Write each sentence's log probability (base e), one a line."
     from gramind.data.reading import Stream
-    from gramind.data.writing import line_for_line
     from gramind.loading import load
-    from gramind.models.answering import answered
-
-    loaded = load(model)
-
-    def answer(piece: "Corpus", threads: int) -> Iterable[str]:
-        scores = loaded.score(piece, threads=threads)
-        return line_for_line(piece, (f"{score:.12g}" for score in scores))
+    from gramind.models.answering import answered, written_scores
 
     stream = Stream([source], format, encoding, column=column)
-    for lines in answered(loaded, stream, answer, threads):
-        _emit(lines)
+    _emit_bytes(data for _, data in answered(load(model), stream, written_scores, threads))
 
 
 @app.command("sample")

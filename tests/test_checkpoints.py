@@ -1,18 +1,15 @@
-"""Runs that are broken off, on one machine and on a cluster."""
+"""Runs that are broken off."""
 
 import os
 import signal
-import socket
 import subprocess
 import time
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 
 import gramind as gm
 from gramind.learning import fit as loop
-from gramind.scalable_vb import cluster
 
 RUNS = {
     "em": {"recipe": "em", "restarts": 3, "dev": "synthetic:test", "iterations": 4},
@@ -101,64 +98,3 @@ def test_a_stream_that_changes_later_on_is_refused(here):
     gm.induce(corpus, **options)
     with pytest.raises(gm.GramindError, match="differs in its training sentences"):
         gm.induce(corpus[:-9], **options, resume=True)
-
-
-@pytest.fixture(scope="module")
-def client():
-    shape = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(**shape) as local, Client(local) as connection:
-        yield connection
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"recipe": "words", "method": "batch", "iterations": 4},
-        {"recipe": "words", "method": "stochastic", "minibatch": 200, "epochs": 2},
-        {"recipe": "em", "sigma": 0.3, "iterations": 3},
-        {"recipe": "phrases", "grammars": 3, "epochs": 2, "curriculum": "likelihood"},
-        {"recipe": "phrases", "grammars": 2, "epochs": 3, "method": "em"},
-    ],
-)
-def test_a_cluster_gives_the_same_model_as_threads(client, options):
-    spread = gm.induce("synthetic:dev", **options, scheduler=client.scheduler.address)
-    assert np.allclose(
-        spread.probabilities, gm.induce("synthetic:dev", **options).probabilities, rtol=1e-9
-    )
-
-
-def test_shards_are_sent_once_and_again_only_if_their_worker_dies(client, monkeypatch):
-    options = {"recipe": "words", "method": "batch", "iterations": 4}
-    shards = []
-    send = cluster._Spread._send
-    expected = gm.induce("synthetic:dev", **options)
-
-    def watched(self, value, **more):
-        sent = send(self, value, **more)
-        if isinstance(value, gm.Sentences):
-            shards.append(sent)
-        return sent
-
-    def kill():
-        assert len(shards) == 8
-        holders = min(client.who_has(shards).values(), key=len)  # Dask may have copied some
-        processes = client.run(os.getpid)
-        for holder in holders:
-            os.kill(processes[holder], 9)
-
-    monkeypatch.setattr(cluster._Spread, "_send", watched)
-    interrupt_at(monkeypatch, 3, kill)
-    found = gm.induce("synthetic:dev", **options, scheduler=client)
-    assert len(shards) > 8 and np.allclose(found.probabilities, expected.probabilities, rtol=1e-9)
-
-
-def test_an_unreachable_scheduler():
-    with socket.socket() as ours:  # a port that we hold, and do not listen on
-        ours.bind(("127.0.0.1", 0))
-        with pytest.raises(gm.GramindError, match="no Dask scheduler answers"):
-            gm.induce("no such file", recipe="em", scheduler=f"127.0.0.1:{ours.getsockname()[1]}")

@@ -18,18 +18,43 @@ from typer.testing import CliRunner
 import gramind as gm
 from gramind.cli import app
 
+GUIDE_ADDRESS = "tcp://127.0.0.1:8786"
 
-def commands(path):
+
+def commands(path, start=r"(cat .*\| )?gramind "):
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     lines = "".join(re.findall(r"```(?:sh|bash)?\n(.*?)```", text, re.S)).split("\n")
-    return [x for x in lines if re.match(r"(cat .*\| )?gramind ", x) and "--scheduler" not in x]
+    return [x for x in lines if re.match(start, x)]
+
+
+@pytest.fixture
+def guide_cluster(here):
+    """The cluster that the guide starts, but on a free port; its address."""
+    (page,) = [path for path in notebooks() if commands(path, "dask ")]
+    scheduler, worker = (line.removesuffix(" &") for line in commands(page, "dask "))
+
+    @contextmanager
+    def running(line):
+        with subprocess.Popen([sys.executable, "-m", *line.split()]) as process:
+            try:
+                yield
+            finally:
+                process.terminate()
+
+    with (
+        running(f"{scheduler} --port 0 --scheduler-file address"),
+        Client(scheduler_file="address", timeout=120) as client,
+        running(worker.replace(GUIDE_ADDRESS, client.scheduler.address)),
+    ):
+        client.wait_for_workers(2, timeout=120)
+        yield client.scheduler.address
 
 
 @pytest.mark.parametrize(
     "path", list(filter(commands, notebooks())), ids=lambda p: f"{p.parent.name}/{p.stem}"
 )
-def test_the_commands_on_a_page_run(path, here):
+def test_the_commands_on_a_page_run(path, here, request):
     corpus = gm.read("synthetic:dev")[:150]
     text = "".join(f"{sentence}\n" for sentence in corpus)
     samples = {
@@ -40,6 +65,8 @@ def test_the_commands_on_a_page_run(path, here):
     for line in commands(path):
         line, _, target = re.sub(r"^cat .*\| |  #.*", "", line).partition(" > ")
         line, _, pipe = line.partition(" | ")
+        if "--scheduler" in line:
+            line = line.replace(GUIDE_ADDRESS, request.getfixturevalue("guide_cluster"))
         arguments = shlex.split(line.removeprefix("gramind "))
         for before, name in zip(["", *arguments], arguments, strict=False):
             if before != "-o" and not os.path.exists(name):

@@ -13,11 +13,11 @@ from gramind.grammars.archive import read_archive, write_archive
 from gramind.grammars.dmv import tree_counts
 from gramind.kernel.dependency import arc_marginals
 from gramind.priors.classes import exchange, neighbours
-from gramind.priors.guided import BiasedDMV, Guided, least_risk, parse_guided
+from gramind.priors.guided import BiasedDMV, Guided, guided_marginals, least_risk, parse_guided
 from gramind.priors.order import Language
-from gramind.priors.rules import arc_bias, read_rules
+from gramind.priors.rules import _PLAIN, _WITH_TAGS, arc_bias, plain_bias, read_rules
 from gramind.priors.tables import PRIORS
-from gramind.priors.tags import TAGS, Text, members
+from gramind.priors.tags import GROUPS, TAGS, Text, members
 from gramind.recipes import priors as recipe
 
 SWITCHES = {"postpositions": 0.25, "verb-final": 0.6, "adjective-first": 0.5, "guessed": 1.0}
@@ -273,3 +273,43 @@ def test_real_languages(data, name, tokens, final, least):
     dev = gm.read(f"{name}:dev")
     model = gm.induce(dev, tokens=tokens)
     assert round(model.language.switches["postpositions"]) == final and uas(model, dev) > least
+
+
+def random_rules(rng):
+    def tags():
+        return ",".join(rng.choice([*TAGS, *GROUPS], rng.integers(1, 4)))
+
+    def condition():
+        side = rng.choice(["", "head-"])
+        if rng.random() < 0.5:
+            return side + rng.choice(_PLAIN)
+        return f"{side}{rng.choice(_WITH_TAGS)}:{tags()}"
+
+    lines = []
+    for _ in range(12):
+        head = "root" if rng.random() < 0.2 else tags()
+        conditions = " ".join(condition() for _ in range(rng.integers(4)))
+        lines.append(f"{rng.normal():.2f} {head} {tags()} {conditions}")
+    return read_rules("\n".join(lines))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_compiled_prior_is_the_plain_one_for_any_table_and_uncertain_tags(seed):
+    rng = np.random.default_rng(seed)
+    language = Language(rng.dirichlet([0.2] * len(TAGS), 9), rng.uniform(-1, 1, 9), SWITCHES)
+    sentences = gm.Sentences.of([rng.integers(18, size=n) for n in rng.integers(1, 15, 19)])
+    rules = random_rules(rng)
+    expected = plain_bias(rules, language, sentences)
+    assert np.allclose(arc_bias(rules, language, sentences), expected)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_one_sweep_finds_a_tree_of_least_risk(seed):
+    rng = np.random.default_rng(seed)
+    language = Language(rng.dirichlet([0.2] * len(TAGS), 9), rng.uniform(-1, 1, 9), SWITCHES)
+    grammar = Guided(BiasedDMV(3), random_rules(rng), language, np.arange(9) % 3, 0.5)
+    probabilities = gm.random_start(grammar.rules, seed=seed)
+    lengths = [*rng.integers(1, 30, 20), 120]
+    sentences = gm.Sentences.of([rng.integers(18, size=n) for n in lengths])
+    marginals = guided_marginals(grammar, sentences, probabilities)
+    assert (parse_guided(grammar, sentences, probabilities) == least_risk(marginals)).all()

@@ -72,7 +72,7 @@ def _splice(codes: Any, heads: Ints, marks: Bools, relations: Any, out: Any) -> 
     k = to = np.uintp(0)
     word = 0
     while k < len(codes):
-        if not _is_word_row(codes, np.intp(k)):
+        if not _is_word_row(codes, int(np.intp(k))):
             k, to, _ = _copy_cell(codes, k, out, to)
             while codes[k - _ONE] != _NEWLINE:
                 k, to, _ = _copy_cell(codes, k, out, to)
@@ -87,7 +87,7 @@ def _splice(codes: Any, heads: Ints, marks: Bools, relations: Any, out: Any) -> 
                 return -1
             if cell == 7:
                 end = _put_attachment(
-                    out, np.intp(heads_place), heads[word], marks[word], relations
+                    out, int(np.intp(heads_place)), heads[word], marks[word], relations
                 )
                 out[end] = _TAB
                 to = np.uintp(end + 1)

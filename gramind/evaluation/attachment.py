@@ -6,6 +6,7 @@
 __all__ = ['Accuracy', 'AttachmentScores', 'attachment']
 
 # %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #7b2f872b
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,7 +15,8 @@ import numpy as np
 from ..data.corpus import Corpus, offsets_of, require_trees
 from ..data.errors import GramindError, count, log
 from ..data.punctuation import Bools, Ints, drop_tokens, parents_of, starts_of
-from .tables import Table, bands, check_aligned
+from .batches import Batch, SumsByLength
+from .tables import Table, bands_of, check_aligned
 
 # %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #eaace53e
 def _hits(gold: Ints, guess: Ints, offsets: Ints) -> tuple[Bools, Bools]:
@@ -72,36 +74,45 @@ class AttachmentScores(Table):
         return "Attachment accuracy in percent, without punctuation", rows
 
 # %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #012c3318
+def _tallies(gold: Corpus, guess: Ints) -> Ints:
+    "For each sentence: 1 and its length, then both kinds of hits for `guess` and the baselines."
+    offsets = offsets_of(gold.lengths)
+    true = drop_tokens(gold.heads, gold.offsets, ~gold.punctuation)
+    rows = [[np.ones(len(gold), np.int64), gold.lengths]]
+    for heads in guess, *_baselines(offsets).values():
+        rows.append([np.diff(offsets_of(hits)[offsets]) for hits in _hits(true, heads, offsets)])
+    return np.array(rows).transpose(2, 0, 1)
+
+
+def _scores(
+    sums: SumsByLength, limit: int | None, shorter: list[AttachmentScores]
+) -> AttachmentScores:
+    (sentences, words), *hits = sums.up_to(limit).tolist()
+    ours, *trivial = (Accuracy(*(100 * (n / words) for n in pair)) for pair in hits)
+    baselines = dict(zip(("next_word", "previous_word"), trivial, strict=True))
+    return AttachmentScores(
+        ours.uas, ours.undirected, int(sentences), int(words), limit, baselines, shorter
+    )
+
+# %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #997799b5
+def attachment_of(batches: Iterable[Batch], max_length: int | None) -> AttachmentScores:
+    sums = SumsByLength()
+    words = headless = 0
+    for gold, predicted in batches:
+        require_trees(gold, "scoring")
+        guess = drop_tokens(predicted.heads, gold.offsets, ~gold.punctuation)
+        words += len(guess)
+        headless += int((guess < 0).sum())
+        sums.add(gold.lengths, _tallies(gold, guess))
+    limits = bands_of(gold.name, sums.sums, max_length)
+    if headless == words:
+        raise GramindError(f"{predicted.name} has no trees to score")
+    if headless:
+        log.warning(f"{predicted.name}: {count(headless, 'word')} with no head counted as wrong")
+    return _scores(sums, max_length, [_scores(sums, limit, []) for limit in limits])
+
+# %% ../../nbs/1_preliminaries/evaluation/01_attachment.ipynb #9ade302b
 def attachment(gold: Corpus, predicted: Corpus, max_length: int | None = None) -> AttachmentScores:
     "Score dependency trees against the treebank's."
     check_aligned(gold, predicted)
-    require_trees(gold, "scoring")
-    keep = ~gold.punctuation
-    lengths = gold.lengths
-    offsets = offsets_of(lengths)
-    limits = bands(gold, max_length)
-    true, guess = (drop_tokens(c.heads, gold.offsets, keep) for c in (gold, predicted))
-    if (guess < 0).all():
-        raise GramindError(f"{predicted.name} has no trees to score")
-    if (guess < 0).any():
-        log.warning(
-            f"{predicted.name}: {count(int((guess < 0).sum()), 'word')} with no head counted as wrong"
-        )
-    hits = {
-        name: _hits(true, heads, offsets)
-        for name, heads in {"": guess, **_baselines(offsets)}.items()
-    }
-
-    def scores(limit: int | None, shorter: list[AttachmentScores]) -> AttachmentScores:
-        chosen = (lengths > 0) & (lengths <= (limit or np.inf))
-        words = np.repeat(chosen, lengths)
-        found = {
-            name: Accuracy(*(100 * float(h[words].mean()) for h in pair))
-            for name, pair in hits.items()
-        }
-        ours = found.pop("")
-        return AttachmentScores(
-            ours.uas, ours.undirected, int(chosen.sum()), int(words.sum()), limit, found, shorter
-        )
-
-    return scores(max_length, [scores(limit, []) for limit in limits])
+    return attachment_of([(gold, predicted)], max_length)

@@ -9,7 +9,7 @@ __all__ = ['CONVENTION', 'Overlap', 'BracketScores', 'parseval']
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,8 @@ from ..data.corpus import Corpus, phrase_trees
 from ..data.errors import count, log, printable
 from ..data.phrases import NO_PARSE, Tree, category, without
 from ..data.punctuation import Bools
-from .tables import Table, bands, check_aligned
+from .batches import Batch, SumsByLength
+from .tables import Table, bands_of, check_aligned
 from ..kernel.sentences import Floats
 
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #41c25fd0
@@ -59,23 +60,24 @@ def _kept_by_kim(gold: Corpus) -> Bools:
     by_spelling = gold.xpos.equals("_") & (gold.words.equals("$") | gold.words.equals("#"))
     return ~(gold.punctuation | by_tag | by_spelling)
 
-
-def _kim_f1(tallies: Floats) -> float:
-    "The mean F1 of some sentences, from their rows of (right, predicted, gold)."
-    phrases = tallies[:, 1] + tallies[:, 2]
-    each = np.where(phrases > 0, 2 * tallies[:, 0] / phrases.clip(min=1), 1.0)
-    return 100 * float(each.mean()) if len(each) else 100.0
-
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #3d430a97
-def _recall_by_label(pairs: Iterable[tuple[Tree, Tree]]) -> dict[str, dict[str, float]]:
+def _gold_phrases(gold: Tree, guess: Tree) -> Iterator[tuple[str, bool]]:
+    "The label of each gold phrase, and whether it was found."
+    spans = {(start, end) for _, start, end in guess.nodes}
+    for label, start, end in _phrases(gold):
+        yield label, (start, end) in spans
+
+
+def _recall_by_label(
+    outcomes: Counter[tuple[int, str, bool]], limit: int | None
+) -> dict[str, dict[str, float]]:
     "For each gold label, the commonest first, its number of phrases and the percentage found."
     phrases: Counter[str] = Counter()
     found: Counter[str] = Counter()
-    for gold, guess in pairs:
-        spans = {(start, end) for _, start, end in guess.nodes}
-        for label, start, end in _phrases(gold):
-            phrases[label] += 1
-            found[label] += (start, end) in spans
+    for (length, label, was_found), n in outcomes.items():
+        if length <= (limit or length):
+            phrases[label] += n
+            found[label] += n * was_found
     labels = sorted(phrases, key=lambda label: (-phrases[label], label))
     return {x: {"phrases": phrases[x], "recall": 100 * found[x] / phrases[x]} for x in labels}
 
@@ -93,18 +95,22 @@ class Overlap:
     sentence_f1: float
     kim_sentence_f1: float = field(default=float("nan"), kw_only=True)
 
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #79a2650a
+def _shares(tallies: Floats, kim_tallies: Floats, counts_for_kim: Bools) -> Floats:
+    "From (right, predicted, gold) in the last axis, a (part, whole) for each field of `Overlap`."
+    right, predicted, true = np.moveaxis(tallies, -1, 0)
+    phrases = predicted + true
+    kim_phrases = kim_tallies[..., 1] + kim_tallies[..., 2]
+    kim_f1 = np.where(kim_phrases > 0, 2 * kim_tallies[..., 0] / kim_phrases.clip(min=1), 1.0)
+    counted = np.broadcast_to(counts_for_kim[:, None], right.shape)
+    parts = [2 * right, right, right, 2 * right / phrases.clip(min=1), kim_f1 * counted]
+    wholes = [phrases, predicted, true, phrases > 0, counted]
+    return np.stack([np.stack(parts, -1), np.stack(wholes, -1)], -1)
 
-def _overlap(tallies: Floats) -> Overlap:
-    right, predicted, true = tallies.sum(axis=0)
-    some = tallies[tallies[:, 1:].any(axis=1)]
-    each = 2 * some[:, 0] / some[:, 1:].sum(axis=1)
-    shares = (
-        (2 * right, predicted + true),
-        (right, predicted),
-        (right, true),
-        (each.sum(), len(each)),
-    )
-    return Overlap(*(100 * float(part / whole) if whole else 100.0 for part, whole in shares))
+
+def _overlap(shares: Floats) -> Overlap:
+    *usual, kim = (100 * float(part / whole) if whole else 100.0 for part, whole in shares)
+    return Overlap(*usual, kim_sentence_f1=kim)
 
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #abb74696
 _TITLES = {
@@ -155,46 +161,62 @@ class BracketScores(Table, Overlap):
 
 # %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #6a07d67c
 def _compared(
-    gold: Corpus, true: list[Tree], guessed: list[Tree], kept: Bools
+    gold: Corpus, true: list[Tree], guessed: list[Tree], kept: Bools, rng: random.Random
 ) -> tuple[list[tuple[Tree, Tree]], Floats]:
     "Each pair of trees over the `kept` tokens, and its tallies."
     keeps = [keep.tolist() for keep in np.split(kept, gold.offsets[1:-1])]
     each = zip(true, guessed, keeps, strict=True)
     pairs = [(without(a, keep), without(b, keep)) for a, b, keep in each]
-    rng = random.Random(0)
     return pairs, np.array([_tallies(a, b, rng) for a, b in pairs])
 
-# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #32a6620b
-def parseval(gold: Corpus, predicted: Corpus, max_length: int | None = None) -> BracketScores:
-    "Score phrases against the treebank's."
-    check_aligned(gold, predicted)
-    limits = bands(gold, max_length)
-    true = phrase_trees(gold, "scoring")
-    guessed = phrase_trees(predicted, None)
-    if failed := sum(tree.nodes[0][0] == NO_PARSE for tree in guessed):
-        log.warning(
-            f"{predicted.name}: {count(failed, 'sentence')} with no parse counted as having no phrases"
-        )
-    pairs, tallies = _compared(gold, true, guessed, ~gold.punctuation)
-    kim_pairs, kim_tallies = _compared(gold, true, guessed, _kept_by_kim(gold))
-    kim_lengths = np.array([len(tree.words) for tree, _ in kim_pairs])
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #d7a90d49
+class _Scorer:
+    def __init__(self) -> None:
+        self.shares = SumsByLength()
+        self.sentences = SumsByLength()
+        self.outcomes = Counter[tuple[int, str, bool]]()
+        self.failed = 0
+        self.rng = random.Random(0)
+        self.kim_rng = random.Random(0)
 
-    def scores(limit: int | None, shorter: list[BracketScores]) -> BracketScores:
-        chosen = (gold.lengths > 0) & (gold.lengths <= (limit or np.inf))
-        kims = kim_tallies[chosen & (kim_lengths > 1)]
-        labelled, ours, *trivial = (
-            replace(_overlap(tallies[chosen, k]), kim_sentence_f1=_kim_f1(kims[:, k]))
-            for k in range(tallies.shape[1])
-        )
+    def add(self, gold: Corpus, predicted: Corpus) -> None:
+        true = phrase_trees(gold, "scoring")
+        guessed = phrase_trees(predicted, None)
+        self.failed += sum(tree.nodes[0][0] == NO_PARSE for tree in guessed)
+        pairs, tallies = _compared(gold, true, guessed, ~gold.punctuation, self.rng)
+        kim_pairs, kim_tallies = _compared(gold, true, guessed, _kept_by_kim(gold), self.kim_rng)
+        counts_for_kim = np.array([len(tree.words) > 1 for tree, _ in kim_pairs])
+        self.shares.add(gold.lengths, _shares(tallies, kim_tallies, counts_for_kim))
+        self.sentences.add(gold.lengths, np.ones(len(gold)))
+        for length, pair in zip(gold.lengths.tolist(), pairs, strict=True):
+            self.outcomes.update((length, *outcome) for outcome in _gold_phrases(*pair))
+
+    def scores(self, limit: int | None, shorter: list[BracketScores]) -> BracketScores:
+        labelled, ours, *trivial = map(_overlap, self.shares.up_to(limit))
         baselines = dict(zip(("right_branching", "left_branching", "random"), trivial, strict=True))
         return BracketScores(
             **asdict(ours),
             labelled_f1=labelled.f1,
-            recall_by_label=_recall_by_label(pairs[s] for s in np.flatnonzero(chosen)),
-            sentences=int(chosen.sum()),
+            recall_by_label=_recall_by_label(self.outcomes, limit),
+            sentences=int(self.sentences.up_to(limit)),
             max_length=limit,
             baselines=baselines,
             shorter=shorter,
         )
 
-    return scores(max_length, [scores(limit, []) for limit in limits])
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #e5e54513
+def parseval_of(batches: Iterable[Batch], max_length: int | None) -> BracketScores:
+    scorer = _Scorer()
+    for gold, predicted in batches:
+        scorer.add(gold, predicted)
+    limits = bands_of(gold.name, scorer.sentences.sums, max_length)
+    if scorer.failed:
+        failed = count(scorer.failed, "sentence")
+        log.warning(f"{predicted.name}: {failed} with no parse counted as having no phrases")
+    return scorer.scores(max_length, [scorer.scores(limit, []) for limit in limits])
+
+# %% ../../nbs/1_preliminaries/evaluation/02_parseval.ipynb #2b37f16f
+def parseval(gold: Corpus, predicted: Corpus, max_length: int | None = None) -> BracketScores:
+    "Score phrases against the treebank's."
+    check_aligned(gold, predicted)
+    return parseval_of([(gold, predicted)], max_length)

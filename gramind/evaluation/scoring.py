@@ -6,12 +6,33 @@
 __all__ = ['evaluate']
 
 # %% ../../nbs/1_preliminaries/evaluation/04_scoring.ipynb #386de416
-from ..data.errors import GramindError
-from ..data.reading import Source, read
-from .attachment import AttachmentScores, attachment
-from .parseval import BracketScores, parseval
+from collections.abc import Iterator
+from itertools import chain
 
-# %% ../../nbs/1_preliminaries/evaluation/04_scoring.ipynb #d2a5b94f
+from ..data.errors import GramindError
+from ..data.progress import progress_bar
+from ..data.reading import Source, Stream, pieces_of
+from .attachment import AttachmentScores, attachment_of
+from .batches import Batch, side_by_side
+from .parseval import BracketScores, parseval_of
+
+# %% ../../nbs/1_preliminaries/evaluation/04_scoring.ipynb #a8c921fb
+def _batches(gold: Source, predicted: Source) -> Iterator[Batch]:
+    with progress_bar(None, "scoring", True, unit=" sentences") as bar:
+        for batch in side_by_side(pieces_of(Stream([gold])), pieces_of(Stream([predicted]))):
+            yield batch
+            bar.update(len(batch[0]))
+
+
+def _with_some_tree(batches: Iterator[Batch]) -> Iterator[Batch]:
+    has_trees = False
+    for gold, predicted in batches:
+        has_trees = has_trees or predicted.heads.max() >= 0 or any(predicted.brackets)
+        yield gold, predicted
+    if not has_trees:
+        raise GramindError(f"{predicted.name} has no trees to score")
+
+# %% ../../nbs/1_preliminaries/evaluation/04_scoring.ipynb #48901129
 def evaluate(
     gold: Source, predicted: Source, /, *, max_length: int | None = None, brackets: bool = False
 ) -> AttachmentScores | BracketScores:
@@ -19,9 +40,9 @@ def evaluate(
 
     `brackets=True` scores dependency trees on their phrases.
     """
-    corpora = read(gold), read(predicted)
-    if not (brackets or any((c.heads < 0).all() and any(c.brackets) for c in corpora)):
-        return attachment(*corpora, max_length)
-    if (corpora[1].heads < 0).all() and not any(corpora[1].brackets):
-        raise GramindError(f"{corpora[1].name} has no trees to score")
-    return parseval(*corpora, max_length)
+    batches = _batches(gold, predicted)
+    first = next(batches)
+    batches = chain([first], batches)
+    if brackets or any((c.heads < 0).all() and any(c.brackets) for c in first):
+        return parseval_of(_with_some_tree(batches), max_length)
+    return attachment_of(batches, max_length)

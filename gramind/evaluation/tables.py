@@ -7,6 +7,7 @@ __all__ = ['check_aligned', 'bands', 'Table']
 
 # %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #14bc9159
 import unicodedata
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
@@ -28,20 +29,27 @@ def _first_difference(gold: Corpus, predicted: Corpus) -> int:
     differs = np.flatnonzero(ids[:end] != ids[end:])
     return gold.sentence_of(differs[0]) if len(differs) else first
 
+# %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #d517be98
+def require_same_words(gold: Corpus, predicted: Corpus, before: int = 0) -> None:
+    "Compare the sentences that both corpora have; so many came `before` them."
+    s = _first_difference(gold, predicted)
+    if s == min(len(gold), len(predicted)):
+        return
+    one, other = (
+        f"{c.where(s)} has {count(len(c[s]), 'token')}, {quote(str(c[s]))}"
+        for c in (gold, predicted)
+    )
+    pairs = enumerate(zip(gold[s].words, predicted[s].words, strict=False), 1)
+    detail = next(
+        (f"; token {k} is {quote(a)} against {quote(b)}" for k, (a, b) in pairs if a != b), ""
+    )
+    raise GramindError(f"sentence {before + s + 1} differs: {one}, but {other}{detail}")
 
+# %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #1f7e1837
 def check_aligned(gold: Corpus, predicted: Corpus) -> None:
     "Refuse two corpora that do not hold the same sentences in the same order."
-    s = _first_difference(gold, predicted)
-    if s < min(len(gold), len(predicted)):
-        one, other = (
-            f"{c.where(s)} has {count(len(c[s]), 'token')}, {quote(str(c[s]))}"
-            for c in (gold, predicted)
-        )
-        pairs = enumerate(zip(gold[s].words, predicted[s].words, strict=False), 1)
-        detail = next(
-            (f"; token {k} is {quote(a)} against {quote(b)}" for k, (a, b) in pairs if a != b), ""
-        )
-        raise GramindError(f"sentence {s + 1} differs: {one}, but {other}{detail}")
+    require_same_words(gold, predicted)
+    s = min(len(gold), len(predicted))
     if len(gold) != len(predicted):
         short, long = sorted((gold, predicted), key=len)
         raise GramindError(
@@ -49,16 +57,19 @@ def check_aligned(gold: Corpus, predicted: Corpus) -> None:
         )
 
 # %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #4cf9c2bd
-def bands(gold: Corpus, max_length: int | None) -> list[int]:
-    "The limits on length, below `max_length`, that get a column of their own."
+def bands_of(name: str, lengths: Iterable[int], max_length: int | None) -> list[int]:
     if max_length is not None:
         check_whole("max_length", max_length, 1)
-    lengths = gold.lengths
-    shortest = lengths[lengths > 0].min(initial=2**62)
-    if shortest > (max_length or lengths.max()):
+    shortest = min((n for n in lengths if 0 < n <= (max_length or n)), default=0)
+    if not shortest:
         within = f"of 1 to {max_length} words" if max_length else "with a word in it"
-        raise GramindError(f"{gold.name} has no sentence {within} to score")
+        raise GramindError(f"{name} has no sentence {within} to score")
     return [limit for limit in (10, 20) if shortest <= limit < (max_length or np.inf)]
+
+# %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #2a163820
+def bands(gold: Corpus, max_length: int | None) -> list[int]:
+    "The limits on length, below `max_length`, that get a column of their own."
+    return bands_of(gold.name, gold.lengths.tolist(), max_length)
 
 # %% ../../nbs/1_preliminaries/evaluation/00_tables.ipynb #3f38d4b2
 class Table:

@@ -29,6 +29,7 @@ from gramind.models.base import (
     sampled,
     within_limit,
 )
+from ..models.remote import parsed_on
 
 # %% ../../nbs/6_heads/07_model.ipynb #e0249f8d
 class Shapes:
@@ -191,8 +192,11 @@ class HeadsModel(Model):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
         "The same sentences, each with its best links, hung from the word that has most."
+        if scheduler is not None:
+            return parsed_on(scheduler, self, source, to, guess_tags)
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads = np.full(len(corpus.heads), -1)

@@ -98,6 +98,12 @@ class Sentences:
         taken.numbers = self.numbers[chosen]
         return taken
 
+    def _arrays(self) -> Iterator[np.ndarray]:
+        "What tells these sentences from others."
+        yield from (self.tokens, self.lengths, self.weights)
+        if self.fences is not None:
+            yield self.fences
+
     def with_span_weights(self, span_weights: Floats | None) -> "Sentences":
         "The same sentences with other span weights, or with none."
         _check_span_weights(self.lengths, span_weights)

@@ -31,9 +31,8 @@ from .steps import Run
 def digest(sentences: Sentences | None, earlier: str = "") -> str:
     found = hashlib.sha256(earlier.encode())
     if sentences:
-        for array in sentences.tokens, sentences.lengths, sentences.weights, sentences.fences:
-            if array is not None:
-                found.update(array.tobytes())
+        for array in sentences._arrays():
+            found.update(array.tobytes())
     return found.hexdigest()
 
 # %% ../../nbs/1_preliminaries/learning/05_checkpoints.ipynb #d073b524

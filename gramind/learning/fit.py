@@ -6,17 +6,15 @@
 __all__ = ['fit']
 
 # %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #2db87213
-import sys
 import time
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from itertools import islice
-from typing import Any, TypeVar
 
 import numpy as np
-from tqdm import tqdm
 
 from ..data.errors import GramindError, check_real, check_whole
+from ..data.progress import progress_bar
 from ..grammars.rules import Grammar, log_of
 from ..kernel.sentences import Floats, Sentences
 from .checkpoints import Checkpoint
@@ -68,16 +66,6 @@ def _return_to_best(run: Run) -> None:
     for name in _KEPT:
         if f"best {name}" in run.notes:
             setattr(run, name, run.notes[f"best {name}"])
-
-# %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #adba34f4
-_T = TypeVar("_T")
-
-
-def progress_bar(items: Iterable[_T] | None, title: str, wanted: bool, **counts: Any) -> "tqdm[_T]":
-    "`items`, with a bar if it is `wanted` and a person is there to see it."
-    if wanted and (sys.stderr.isatty() or "ipykernel" in sys.modules):
-        return tqdm(items, title, leave=False, delay=0.5, **counts)
-    return tqdm(items, disable=True)
 
 # %% ../../nbs/1_preliminaries/learning/04_fit.ipynb #b8c945d3
 def _with_progress(

@@ -13,18 +13,23 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from ..data.corpus import Corpus
 from ..data.errors import log
 from ..data.pipes import ahead
+from ..data.progress import progress_bar
 from ..data.reading import Stream, pieces_of
 from ..data.rendering import Place, encoded, to_lines
 from ..data.splicing import spliced_bytes
+from ..data.writing import line_for_line
 from ..kernel.threads import _cores
-from ..learning.fit import progress_bar
+from ..learning.workers import Workers
 from .base import Model
 from .dependency import DependencyModel
+from .pcfg import listing
+from .remote import finer, remotely
 
 _T = TypeVar("_T")
 
@@ -67,24 +72,42 @@ def _overlapped(
         for future in ahead((pool.submit(work, piece) for piece in pieces), max(1, at_once - 1)):
             yield future.result()
 
-
+# %% ../../nbs/interface/22_answering.ipynb #2a26da4a
 def answered(
-    model: Model, stream: Stream, answer: Callable[[Corpus, int], _T], threads: int | None
-) -> Iterator[_T]:
-    "The `answer` to each piece of a stream of one path, given some threads."
+    model: Model,
+    stream: Stream,
+    answer: Callable[[Any, Corpus, int], _T],
+    threads: int | None,
+    client: Any = None,
+) -> Iterator[tuple[int, _T]]:
+    "For each piece of a stream of one path, its size and `answer(model, piece, threads)`."
     threads = threads or _cores()
-    at_once = min(threads, 4) if isinstance(model, DependencyModel) else 1
-    (source,) = stream.sources
-    pieces = _placed(pieces_of(model._stream(replace(stream, _live=True))), str(source))
+    is_quick = isinstance(model, DependencyModel)
+    pieces = pieces_of(model._stream(replace(stream, _live=True)))
+    if client is None:
+        at_once = min(threads, 4) if is_quick else 1
+        work: Callable[[Corpus], _T] = partial(_given, answer, model, threads // at_once)
+    else:
+        workers = Workers(client)
+        at_once = 2 * workers.threads()
+        work = remotely(answer, model, workers)
+        pieces = pieces if is_quick else finer(pieces)
 
-    def work(piece: Corpus) -> tuple[int, _T]:
-        return len(piece), answer(piece, threads // at_once)
+    def counted(piece: Corpus) -> tuple[int, _T]:
+        return len(piece), work(piece)
 
-    answers = map(work, pieces) if threads == 1 else _overlapped(work, pieces, at_once)
+    pieces = _placed(pieces, str(stream.sources[0]))
+    answers = map(counted, pieces) if at_once == 1 else _overlapped(counted, pieces, at_once)
     with _each_remark_once(), progress_bar(None, "answering", True, unit=" sentences") as bar:
         for sentences, found in answers:
-            yield found
+            yield sentences, found
             bar.update(sentences)
+
+
+def _given(
+    answer: Callable[[Any, Corpus, int], _T], model: Model, threads: int, piece: Corpus
+) -> _T:
+    return answer(model, piece, threads)
 
 # %% ../../nbs/interface/22_answering.ipynb #524c9727
 def written_trees(
@@ -99,3 +122,13 @@ def written_trees(
         trees = model.parse(piece, threads=threads, to=to, guess_tags=guess_tags)
         data = encoded(to_lines(trees))
     return data, int((~trees.parsed).sum())
+
+# %% ../../nbs/interface/22_answering.ipynb #1356c86f
+def written_ranking(model: Any, piece: Corpus, threads: int, best: int) -> tuple[bytes, int]:
+    ranked = model.best_parses(piece, best, threads=threads)
+    return encoded(listing(piece, ranked)), ranked.count([])
+
+
+def written_scores(model: Model, piece: Corpus, threads: int) -> bytes:
+    scores = model.score(piece, threads=threads)
+    return encoded(line_for_line(piece, (f"{score:.12g}" for score in scores)))

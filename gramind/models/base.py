@@ -51,10 +51,12 @@ class Model(ABC):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
         """The same sentences, each with its best tree.
 
         `to` may ask for "brackets" or "conllu". `guess_tags` fills in missing universal tags.
+        `scheduler` is the address of a Dask cluster to parse on, or a client of one.
         """
 
     @abstractmethod

@@ -29,6 +29,7 @@ from gramind.models.base import (
     sampled,
     within_limit,
 )
+from .remote import parsed_on
 
 # %% ../../nbs/interface/01_dependency_model.ipynb #c6382675
 def _likeliest(symbols: list[str], probabilities: Floats, least: float) -> str:
@@ -85,7 +86,10 @@ class DependencyModel(Model):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
+        if scheduler is not None:
+            return parsed_on(scheduler, self, source, to, guess_tags)
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads = np.full(len(corpus.heads), -1)

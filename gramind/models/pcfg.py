@@ -36,6 +36,7 @@ from gramind.models.base import (
     sampled,
     within_limit,
 )
+from .remote import parsed_on
 
 # %% ../../nbs/interface/02_pcfg_model.ipynb #2032da5d
 Ranked: TypeAlias = list[tuple[float, Tree]]
@@ -118,7 +119,10 @@ class PCFGModel(Model):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
+        if scheduler is not None:
+            return parsed_on(scheduler, self, source, to, guess_tags)
         check_target(to)
         if guess_tags:
             raise GramindError("--guess-tags fills a column of CoNLL-U, which a PCFG cannot write")

@@ -37,6 +37,7 @@ from gramind.models.base import (
     sampled,
     within_limit,
 )
+from ..models.remote import parsed_on
 from .describing import grammar_lines
 from .grammar import LowRankPCFG, draw_trees
 from .guide import Guide
@@ -227,8 +228,11 @@ class PhrasesModel(Model):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
         'The same sentences with their phrases; `to="conllu"` gives heads and phrases that agree.'
+        if scheduler is not None:
+            return parsed_on(scheduler, self, source, to, guess_tags)
         check_target(to)
         if guess_tags and to != "conllu":
             raise GramindError("--guess-tags fills a column of CoNLL-U, so it needs --to conllu")

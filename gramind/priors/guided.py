@@ -8,7 +8,7 @@ __all__ = ['least_risk', 'BiasedDMV', 'Guided', 'guided_marginals', 'parse_guide
 # %% ../../nbs/7_priors/05_guided.ipynb #ecc36578
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -117,6 +117,10 @@ class Guided:
         dmv.trust = self.trust
         total, counts = dmv.expect(classed, log_weights, power=power, threads=threads)
         return self.with_smoothing(total, counts, log_weights)
+
+    @property
+    def unsmoothed(self) -> "Guided":
+        return replace(self, smoothing=0.0)
 
     def with_smoothing(
         self, total: float, counts: Floats, log_weights: Floats

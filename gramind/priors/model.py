@@ -26,6 +26,7 @@ from gramind.models.base import (
     within_limit,
 )
 from ..models.dependency import DependencyModel
+from ..models.remote import parsed_on
 from .guided import BiasedDMV, Guided, guided_marginals, parse_guided
 from .order import Language
 from .rules import read_rules
@@ -121,8 +122,11 @@ class GuidedModel(DependencyModel):
         threads: int | None = None,
         to: str | None = None,
         guess_tags: bool = False,
+        scheduler: Any = None,
     ) -> Corpus:
         "The same sentences, each with its tree of least risk."
+        if scheduler is not None:
+            return parsed_on(scheduler, self, source, to, guess_tags)
         corpus = self.read(source)
         fits = within_limit(corpus, self.encoder)
         heads = np.full(len(corpus.heads), -1)

@@ -35,7 +35,7 @@ def _weigh_arcs(arc: Chart, bias: Chart, n: int) -> None:
 # %% ../../nbs/7_priors/13_parsing_in_lanes.ipynb #0db21e84
 @inlined
 def _half(b: Board, h: int, end: int, lane: int) -> float:
-    return 0.0 if end == h else log_at(b.S[0, h, end], lane)  # type: ignore[no-any-return]
+    return 0.0 if end == h else log_at(b.S[0, h, end], lane)
 
 
 @inlined

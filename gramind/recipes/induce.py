@@ -19,6 +19,7 @@ from ..data.reading import Source, Stream, whole
 from ..data.symbols import as_symbols, is_symbols
 from ..grammars.archive import read_archive
 from ..grammars.edmv import check_valence
+from ..learning.workers import ClusterError
 from ..models.base import Model
 from .bcl import BCL_RECIPE
 from .config import Config, usual
@@ -32,6 +33,7 @@ from .phrases import PHRASES, settle_phrases
 from .priors import AUTO
 from .training import COMMON, Recipe, Settings, recorded
 from .words import WORDS, streamed, with_method
+from .words_on_cluster import words_on_cluster
 from ..scalable_vb.cluster import connected
 
 # %% ../../nbs/interface/18_recipes.ipynb #cce1a0bc
@@ -110,6 +112,8 @@ def _with_edition(settings: Config) -> Config:
 def _train(source: Source, settings: Config) -> Model:
     if settings.recipe == "words" and settings.method == "streaming":
         return streamed(source, settings)
+    if settings.recipe == "words" and settings.scheduler is not None:
+        return words_on_cluster(source, settings)
     edition = settings.edition or EDITION
     held = [whole(Stream([source], _edition=edition))]  # handed over, so that a recipe can free it
     if edition > 1 and is_symbols(held[0]):
@@ -140,8 +144,14 @@ def induce(source: Source, /, *, recipe: str = "auto", **options: Any) -> Model:
     `max_length=10`. `progress=False` hides the progress bar.
     """
     settings = _with_edition(configured(recipe, options))
-    with connected(settings.scheduler) as client:
-        model = _train(source, replace(settings, scheduler=client))
+    try:
+        with connected(settings.scheduler) as client:
+            model = _train(source, replace(settings, scheduler=client))
+    except ClusterError as error:
+        if settings.checkpoint and os.path.exists(settings.checkpoint):
+            advice = f"{os.fspath(settings.checkpoint)} is kept, so go on with --resume"
+            raise GramindError(f"{error}; {advice}") from None
+        raise
     encoder = model.encoder
     settings = replace(settings, tokens=encoder.tokens, keep_punctuation=encoder.keep_punctuation)
     model.settings = recorded(Config.of(settings.as_dict() | model.settings))

@@ -17,6 +17,7 @@ from ..curricula.stages import curriculum, unfinished
 from ..data.corpus import Column, Corpus, offsets_of, phrase_trees
 from ..data.errors import GramindError, check_choice, count, log
 from ..data.phrases import without
+from ..data.progress import progress_bar
 from ..data.reading import read
 from ..grammars.archive import MAX_BYTES
 from ..grammars.encoding import Encoder, visible
@@ -24,7 +25,7 @@ from ..grammars.rules import smoothed
 from ..kernel.low_rank import Shape
 from ..kernel.low_rank_chart import span_number
 from ..kernel.sentences import Floats, Ints, Sentences, places_in, span_count
-from ..learning.fit import fit, progress_bar
+from ..learning.fit import fit
 from ..learning.starts import random_start, uniform_start
 from ..learning.steps import Run, Schedule, whole_corpus
 from ..learning.updates import EM, VB

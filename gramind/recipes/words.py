@@ -28,6 +28,7 @@ from ..models.base import Model
 from .config import Config, accepts_mappings, as_config, own, usual
 from .options import Selection, select, with_every_symbol
 from .training import COMMON, LOOP, Recipe, Settings, best_run, held_out, prepare
+from ..scalable_vb.cluster import on_cluster
 from gramind.scalable_vb.lexical import (
     LexicalDMV,
     empty_grammar,
@@ -110,6 +111,20 @@ def _model(encoder: Encoder, grammar: LexicalDMV, run: Run, settings: Config) ->
         history=run.history,
     )
 
+# %% ../../nbs/interface/14_training_words.ipynb #dfdb6eea
+def learned(
+    encoder: Encoder, grammar: Any, sentences: Sentences, start: Floats, settings: Config
+) -> LexicalModel:
+    "The `grammar` is a lexical DMV, which may be spread over a cluster already."
+    log.info(f"{len(grammar.keys):,} rules choose a dependent")
+    dev = held_out(encoder, settings)
+    run = best_run(grammar, sentences, start, dev, replace(settings, scheduler=None))
+    run.notes.clear()
+    alpha = settings.alpha or 1.0
+    bound = lower_bound(grammar, sentences, run.counts.clip(min=0), alpha, settings.threads)
+    log.info(f"lower bound on the log probability of the training sentences: {bound:,.1f}")
+    return _model(encoder, grammar, run, settings)
+
 # %% ../../nbs/interface/14_training_words.ipynb #2d16b67b
 def from_words(corpus: Corpus, settings: Config) -> LexicalModel:
     settings = as_config(settings)  # `accepts_mappings` would keep the corpus alive
@@ -117,16 +132,11 @@ def from_words(corpus: Corpus, settings: Config) -> LexicalModel:
     sentences = encoder.encode(corpus)
     del corpus  # it is larger than the grammar
     grammar = lexical_dmv(len(encoder.symbols), sentences)
-    log.info(f"{len(grammar.keys):,} rules choose a dependent")
     start = _start(grammar, sentences, np.zeros(grammar.rules.size), settings)
     if settings.method == "collapsed" and settings.init == "uniform":
         settings = replace(settings, init="random")
-    run = best_run(grammar, sentences, start, held_out(encoder, settings), settings)
-    run.notes.clear()
-    alpha = settings.alpha or 1.0
-    bound = lower_bound(grammar, sentences, run.counts.clip(min=0), alpha, settings.threads)
-    log.info(f"lower bound on the log probability of the training sentences: {bound:,.1f}")
-    return _model(encoder, grammar, run, settings)
+    with on_cluster(grammar, sentences, settings.scheduler) as parser:
+        return learned(encoder, parser, sentences, start, settings)
 
 # %% ../../nbs/interface/14_training_words.ipynb #0396ff32
 _OWN = own(tokens="word", min_length=4, max_length=15, alpha=1.0, init="uniform")
@@ -216,7 +226,15 @@ def _knowledge(
     grammar = empty_grammar()
     return encoder, grammar, np.zeros(grammar.rules.size)
 
-# %% ../../nbs/interface/14_training_words.ipynb #1ea12520
+# %% ../../nbs/interface/14_training_words.ipynb #7c49528c
+def opened(pieces: Iterator[Corpus], settings: Config) -> tuple[Iterator[Corpus], Config]:
+    opening = next(pieces)
+    pieces = chain([opening], pieces)
+    if settings.edition is None and is_symbols(opening):
+        return map(as_symbols, pieces), with_every_symbol(opening, settings)
+    return pieces, settings
+
+# %% ../../nbs/interface/14_training_words.ipynb #7801d142
 @accepts_mappings
 def streamed(source: Source, settings: Config) -> LexicalModel:
     "Streaming VB on `source`, from nothing or from the model to `update`."
@@ -226,11 +244,8 @@ def streamed(source: Source, settings: Config) -> LexicalModel:
         settings = replace(settings, alpha=old.alpha, keep_punctuation=old.encoder.keep_punctuation)
         stream = old._stream(source)
     pieces: Iterator[Corpus] = chain.from_iterable(stream.files())
-    opening = next(pieces)
-    pieces = chain([opening], pieces)
-    if not old and settings.edition is None and is_symbols(opening):
-        settings = with_every_symbol(opening, settings)
-        pieces = map(as_symbols, pieces)
+    if not old:
+        pieces, settings = opened(pieces, settings)
     blocks = _blocks(pieces, settings)
     block = next(blocks)
     dev_text = None if settings.dev is None else select(read(settings.dev), settings)

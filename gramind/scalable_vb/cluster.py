@@ -6,133 +6,84 @@
 __all__ = ['connected', 'on_cluster']
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #f48fe1f5
-import math
-import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from itertools import cycle
 from operator import call
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..data.errors import GramindError, log, quote
 from ..grammars.rules import Grammar
 from ..kernel.sentences import Floats, Ints, Sentences
+from ..learning.workers import client_for
 from .minibatches import part_of
+from .shards import Shards
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #3c3501de
-def _expect_shard(
-    grammar: Grammar,
-    shard: Sentences,
-    chosen: tuple[Ints, Floats] | None,
-    weights: tuple[Ints | None, Floats],
-    power: float,
-) -> tuple[float, Ints, Floats]:
-    rules, logs = weights
-    if chosen:
-        shard = shard.take(*chosen)
-    part = part_of(grammar, shard.distinct)
-    places = part.rules if rules is None else np.searchsorted(rules, part.rules)
-    total, counts = part.expect(logs[places], power, 1)
-    return total, places[counts != 0].astype(np.int32), counts[counts != 0]
+class Found(NamedTuple):
+    log_total: float
+    places: Ints
+    counts: Floats
+
+    @classmethod
+    def of(cls, log_total: float, counts: Floats) -> "Found":
+        places = np.flatnonzero(counts).astype(np.int32)
+        return cls(log_total, places, counts[places])
+
+    def dense(self, size: int) -> Floats:
+        return np.asarray(np.bincount(self.places, self.counts, size), np.float64)
+
+
+def added(*parts: Found) -> Found:
+    counts = np.zeros(1 + max(part.places.max(initial=0) for part in parts))
+    for part in parts:
+        np.add.at(counts, part.places, part.counts)
+    return Found.of(sum(part.log_total for part in parts), counts)
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #ac8af818
-def _requests(
-    wanted: Sentences, whole: Sentences, size: int
-) -> dict[int, tuple[Ints, Floats] | None]:
-    if wanted is whole:
-        return dict.fromkeys(range(math.ceil(len(whole) / size)))
-    if wanted.origin is not whole.origin:
-        raise GramindError("a cluster needs steps whose sentences were taken from the run's")
-    order = np.argsort(whole.numbers)
-    in_whole = order[np.searchsorted(whole.numbers, wanted.numbers, sorter=order)]
-    shard, place = np.divmod(in_whole, size)
-    return {k: (place[shard == k], wanted.weights[shard == k]) for k in np.unique(shard).tolist()}
+def _expect_shard(
+    shard: Sentences, grammar: Grammar, weights: tuple[Ints | None, Floats], power: float
+) -> Found:
+    rules, log_weights = weights
+    part = part_of(grammar, shard.distinct)
+    places = part.rules if rules is None else np.searchsorted(rules, part.rules)
+    log_total, counts = part.expect(log_weights[places], power, 1)
+    return Found(log_total, places[counts != 0].astype(np.int32), counts[counts != 0])
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #ac20ab7b
-def _retrying(client: Any, step: Callable[[], _R]) -> _R:
-    from distributed import KilledWorker
+class Spread:
+    "`grammar`, with its E-steps done where the `shards` are."
 
-    for _ in range(10):
-        try:
-            return step()
-        except (CancelledError, KilledWorker, OSError) as error:
-            if client.status != "running" or isinstance(error, TimeoutError):
-                break
-            log.warning("a worker was lost, so the step is repeated")
-    raise GramindError("the cluster has no workers left, or its scheduler is gone")
-
-# %% ../../nbs/5_scalable_vb/07_cluster.ipynb #fdf02157
-class _Spread:
-    "`grammar`, with its E-steps over `sentences` done by the workers of `client`."
-
-    def __init__(self, grammar: Grammar, sentences: Sentences, client: Any):
+    def __init__(self, grammar: Any, shards: Shards):
         self.grammar = grammar
-        self.sentences = sentences
-        self.client = client
+        self.shards = shards
         self.rules = grammar.rules
-        self.size = int(np.clip(len(sentences) / 8, 1, 250_000)) + 1  # of a shard
-        self.held: dict[int, Any] = {}
+        self._sent: Any = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.grammar, name)
 
-    def _send(self, value: object, everywhere: bool = False) -> Any:
-        key = f"gramind-{uuid.uuid4().hex}"
-        return self.client.scatter({key: value}, broadcast=everywhere, timeout=60)[key]
-
-    def _held(self, k: int) -> Any:
-        "Shard `k`, or for -1 the grammar, sent if no worker has it."
-        if k not in self.held or self.held[k].status != "finished":
-            if k < 0:
-                self.held[k] = self._send(self.grammar, everywhere=True)
-            else:
-                shard = self.sentences.take(slice(k * self.size, (k + 1) * self.size))
-                self.held[k] = self._send(shard)
-        return self.held[k]
+    def on_workers(self) -> Any:
+        if self._sent is None or self._sent.status != "finished":
+            self._sent = self.shards.workers.send(getattr(self.grammar, "unsmoothed", self.grammar))
+        return self._sent
 
     def gather(
-        self, s: Sentences, rules: Ints | None, logs: Floats, power: float
+        self, sentences: Sentences, rules: Ints | None, log_weights: Floats, power: float
     ) -> tuple[float, Floats]:
-        def step() -> tuple[float, Floats]:
-            total = 0.0
-            counts = np.zeros(len(logs))
-            weights = self._send([rules, logs])
-            jobs = [
-                self.client.submit(
-                    _expect_shard, self._held(-1), shard, chosen, weights, power, pure=False
-                )
-                for shard, chosen in self._shards(s)
-            ]
-            for job in jobs:
-                found, places, amounts = job.result()
-                total += found
-                np.add.at(counts, places, amounts)
-            return total, counts
+        def sharing() -> list[Any]:
+            return [self.on_workers(), self.shards.workers.send([rules, log_weights]), power]
 
-        return _retrying(self.client, step)
-
-    def _shards(self, s: Sentences) -> list[tuple[Any, tuple[Ints, Floats] | None]]:
-        "Where the sentences `s` are on the workers. Span weights belong to a step, and go with it."
-        if s.span_weights is None:
-            requests = _requests(s, self.sentences, self.size)
-            return [(self._held(k), chosen) for k, chosen in requests.items()]
-        starts = range(0, len(s), self.size)
-        return [(self._send(s.take(slice(k, k + self.size))), None) for k in starts]
-
-    def each(self, work: Callable[[_T], _R], items: Sequence[_T], threads: int | None) -> list[_R]:
-        "Do `work` on independent `items`, each on some worker."
-
-        def step() -> list[_R]:
-            shared = self._send(work, everywhere=True)
-            jobs = [self.client.submit(call, shared, self._send(x), pure=False) for x in items]
-            return [job.result() for job in jobs]
-
-        return _retrying(self.client, step)
+        found = self.shards.summed(_expect_shard, added, sentences, sharing)
+        log_total = found.log_total
+        counts = found.dense(len(log_weights))
+        if hasattr(self.grammar, "unsmoothed"):
+            log_total, counts = self.grammar.with_smoothing(log_total, counts, log_weights)
+        return log_total, counts
 
     def expect(
         self,
@@ -147,14 +98,30 @@ class _Spread:
     def score(
         self, sentences: Sentences, probabilities: Floats, *, threads: int | None = None
     ) -> Floats:
-        return self.grammar.score(sentences, probabilities, threads=threads)
+        scores: Floats = self.grammar.score(sentences, probabilities, threads=threads)
+        return scores
 
     def part(self, sentences: Sentences) -> "_SpreadPart":
         return _SpreadPart(self, sentences)
 
+    def each(self, work: Callable[[_T], _R], items: Sequence[_T], threads: int | None) -> list[_R]:
+        "Do `work` on independent `items`, each on some worker."
+        workers = self.shards.workers
+
+        def step() -> list[_R]:
+            shared = workers.send(work)
+            seats = [worker for worker, threads in workers.roster.items() for _ in range(threads)]
+            jobs = [
+                workers.submit(call, shared, workers.send(item, to=seat), at=seat)
+                for item, seat in zip(items, cycle(seats))
+            ]
+            return [workers.result(job) for job in jobs]
+
+        return workers.retrying(step)
+
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #1ccae775
 class _SpreadPart:
-    def __init__(self, spread: _Spread, sentences: Sentences):
+    def __init__(self, spread: Spread, sentences: Sentences):
         self.spread = spread
         self.sentences = sentences
         self.rules = np.sort(part_of(spread.grammar, sentences).rules)
@@ -168,24 +135,7 @@ class _SpreadPart:
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
     "A client for `scheduler`, which is an address, a client already, or None."
-    if not isinstance(scheduler, str):
-        if scheduler is not None and not hasattr(scheduler, "scatter"):
-            raise GramindError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
-        yield scheduler
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise GramindError('--scheduler needs Dask: in a clone, pip install ".[cluster]"') from None
-    try:
-        client = Client(scheduler, timeout=4, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise GramindError(f"no Dask scheduler answers at {quote(scheduler, 100)}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=15)
-        except TimeoutError:
-            raise GramindError(f"the scheduler at {quote(scheduler, 100)} has no workers") from None
+    with client_for(scheduler) as client:
         yield client
 
 # %% ../../nbs/5_scalable_vb/07_cluster.ipynb #d9760523
@@ -195,8 +145,8 @@ def on_cluster(grammar: Grammar, sentences: Sentences, client: Any) -> Iterator[
     if client is None:
         yield grammar
         return
-    spread = _Spread(grammar, sentences, client)
+    shards = Shards(sentences, client)
     try:
-        yield spread
+        yield Spread(grammar, shards)
     finally:
-        spread.held.clear()
+        shards.held.clear()

@@ -1,0 +1,77 @@
+"""The commands parse, score and eval, beside those of the first release. Needs Linux and git."""
+
+import filecmp
+import os
+import tempfile
+from pathlib import Path
+
+from common import report
+from processes import Cost, cost_of, first_release
+
+import gramind as gm
+
+METHOD = """Whole commands on EWT train as CoNLL-U, with start-up, reading and writing; the best of
+three, taken in turns, once the code is compiled. The model is the first release's default, and both
+versions must write the same bytes, except in the rows for today's default. Memory is the peak
+resident size, in MB."""
+JOBS = {
+    "parse, one copy, one thread": "parse old one --threads 1 -o out",
+    "parse, ten copies, one thread": "parse old ten --threads 1 -o out",
+    "parse, ten copies, two threads": "parse old ten --threads 2 -o out",
+    "parse, 20 sentences of 300 words": "parse old long --threads 1 -o out",
+    "parse, a sentence of 1,000 words": "parse old longest --threads 1 -o out",
+    "score, ten copies, one thread": "score old ten --threads 1",
+    "eval, ten copies": "eval ten ten",
+    "today's default: one copy, one thread": "parse new one --threads 1 -o out",
+    "today's default: ten copies, one thread": "parse new ten --threads 1 -o out",
+    "today's default: ten copies, two threads": "parse new ten --threads 2 -o out",
+}
+QUIET = "import os, sys; sys.stdout = open('out', 'w')\n"
+
+
+def write_inputs(released: dict[str, str]) -> None:
+    corpus = gm.read("en_ewt:train")
+    corpus.write("one.conllu")
+    os.rename("one.conllu", "one")
+    Path("ten").write_bytes(10 * Path("one").read_bytes())
+    words = ~corpus.punctuation
+    tagged = list(zip(corpus.words[words].tolist(), corpus.upos[words].tolist(), strict=True))
+    for name, length, sentences in ("long", 300, 20), ("longest", 1000, 1):
+        gm.read([tagged[k * length :][:length] for k in range(sentences)]).write("made.conllu")
+        os.rename("made.conllu", name)
+    cost_of(["train", "one", "-o", "old"], released)
+    cost_of(["train", "one", "-o", "new"])
+
+
+def both(line: str, released: dict[str, str]) -> tuple[Cost, Cost]:
+    prelude = "" if "-o" in line.split() else QUIET
+    before = cost_of(line.replace("new", "old").split(), released, prelude)
+    os.rename("out", "released.out")
+    now = cost_of(line.split(), None, prelude)
+    assert "new" in line or filecmp.cmp("out", "released.out", shallow=False), line
+    return before, now
+
+
+def main() -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        released = first_release(Path("released"))
+        write_inputs(released)
+        for name, line in JOBS.items():
+            before, now = map(min, zip(*(both(line, released) for _ in range(3)), strict=True))
+            gain = before.seconds / now.seconds
+            rows.append([name, before.seconds, now.seconds, gain, before.megabytes, now.megabytes])
+    header = [
+        "command",
+        "first release, s",
+        "now, s",
+        "times faster",
+        "first release, MB",
+        "now, MB",
+    ]
+    report("parse_commands", "Parsing, scoring and evaluating a file", METHOD, header, rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""Run whole commands, and see what they took. Needs Linux."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "b16de9a1e11c7953cfbf56f60ea492e2d64098d8"
+MAIN = "from gramind.cli import main; main()"
+# A child inherits its parent's peak, so the command reads its own from the kernel.
+PEAK = """import atexit, re
+atexit.register(lambda: open("peak", "w").write(
+    re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: int
+
+
+def first_release(folder: Path) -> dict[str, str]:
+    """Unpack the first release, and give the environment that runs it."""
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "gramind"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return {"PYTHONPATH": str(folder.resolve())}
+
+
+def cost_of(
+    arguments: Sequence[str], environment: Mapping[str, str] | None = None, prelude: str = ""
+) -> Cost:
+    """Run gramind in the current folder."""
+    line = [sys.executable, "-c", PEAK + prelude + MAIN, *arguments]
+    started = time.perf_counter()
+    with open("remarks", "w") as remarks:
+        process = subprocess.Popen(line, env={**os.environ, **(environment or {})}, stderr=remarks)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - started
+    if status:
+        raise RuntimeError(Path("remarks").read_text())
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, int(Path("peak").read_text()) // 1000)
