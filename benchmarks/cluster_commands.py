@@ -24,8 +24,8 @@ that crossed the loopback device. Equal sentences in a shard are parsed once, so
 workers less than new text would."""
 GAINS = """Whole commands on EWT train, the better of two, with the cluster's two workers warm."""
 RECIPES = {
-    "pcfg": "--recipe pcfg --iterations 20 --tolerance 0",
-    "phrases": "--recipe phrases --epochs 3",
+    "pcfg": "--recipe pcfg --iterations 60 --tolerance 0",
+    "phrases": "--recipe phrases --epochs 5",
 }
 COUNT_BYTES = """from tornado.iostream import IOStream
 moved = [0]

@@ -9,9 +9,11 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import nbformat
 import pytest
+from distributed import Client
 from rerun import notebooks
 from typer.testing import CliRunner
 

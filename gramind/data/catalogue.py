@@ -63,6 +63,71 @@ sv_lines ud/sv_lines/sv_lines-ud-{}.conllu.gz CC BY-NC-SA 4.0
   train 2789471fb0a78dc5aa424f65584d3304fd71b9f9871240b4aec496392e769177
   dev 41cf3e427a9c77a4b7bb67225b1708c4fa1ddbf9c64ec1187668ef0d9643fc6c
   test 53297788b9644424169bdf4d7980fd547cfd64bd7a357b9d59b6ed0e269b0463
+af_afribooms ud/af_afribooms/af_afribooms-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Afrikaans-AfriBooms/e18da8e861c34ce749e1b10fa4961982ba7aa8cf/af_afribooms-ud-{}.conllu
+  train 5dfd07a87750b4b535eca5a4b4254352d2d40fbdd3fc1a9d332e62cec0f0c05f
+  dev 9be338cd501863631e03c123be2399e32b3d845d91347e5d6aa10c76254fbb49
+  test e41f9111795ea733f91a93787e76a3191a088c213375c50f8ec6a9597a94e967
+cy_ccg ud/cy_ccg/cy_ccg-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Welsh-CCG/dc855b8407d8d19bc24833512a88968b1e8e2e18/cy_ccg-ud-{}.conllu
+  train 2b4eacb0c7457e6435e00885c375a465d1cc366cc95c538a0bf1f8e73e02ef39
+  dev fa64765415f3704eaf57abb34a2be975ab3e4e20c0ff01e654ca40b2b54c1eab
+  test 7ce1e670c70e70026ef81c9be5c3fd3891815301204afd7c73c566bc5f6fea96
+fa_seraji ud/fa_seraji/fa_seraji-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Persian-Seraji/f993cdd1189448b71f6dfa4fa537618ea46df10a/fa_seraji-ud-{}.conllu
+  dev acc241631c278f96b084285946db28b87fe9c97d81ac58119cdaad0be05799b0
+  test 6d2311596634c739eaf4c4ef4d4125d4ff7562ac56ea4da0b3db6501ecb25710
+fi_ftb ud/fi_ftb/fi_ftb-ud-{}.conllu.gz CC BY 4.0
+  UniversalDependencies/UD_Finnish-FTB/0eb47468cf2a4eb37c6f7ff35ec28cc525e82746/fi_ftb-ud-{}.conllu
+  dev 676c3e0d09f2ee6c23ab8e8fef4dad86e56693beb742c1a9b2761e36bbac5c4c
+  test f7b738e86bf79c4c2db18ad8141649b175846d9f57c452ac1ca8671cc34f954e
+he_htb ud/he_htb/he_htb-ud-{}.conllu.gz CC BY-NC-SA 4.0
+  UniversalDependencies/UD_Hebrew-HTB/4cdb833df005c45b122ab23567ce2523d8064157/he_htb-ud-{}.conllu
+  dev 4c7fcc2df3eeec7e0e06841cd2027d2c6f0fe7519758f56a8775ba0a5c6c6640
+  test 026fcebd2e953776fe9e954ae5506a2c9d1a7449266ce0cbe76b3297ed793ce7
+hi_hdtb ud/hi_hdtb/hi_hdtb-ud-{}.conllu.gz CC BY-NC-SA 4.0
+  UniversalDependencies/UD_Hindi-HDTB/a9b2b4d471a7549f6e41ef87f413c2f045c50f6f/hi-ud-{}.conllu
+  dev 3d9ac8e5cd3387abe56b50c3f5d52e354afca5e9c1d44908508f4b407b7519b9
+  test e7ab01b6880496c295e0ef5a2db5d6004368e01c61cb0d390bed0c3ee33969bf
+hy_armtdp ud/hy_armtdp/hy_armtdp-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Armenian-ArmTDP/81bf2c0abaa186753b4e10c9dc8d31390274f1b7/hy_armtdp-ud-{}.conllu
+  dev 968d15cd466d4601dea675b135f4ba7b72cd94e30c67b408c26f69fb463f8788
+  test 1d8e20312013ddf277e789ec961104fd3de981cd1fcb8087796f22b43ae354a6
+ja_gsd ud/ja_gsd/ja_gsd-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Japanese-GSD/33e7310b58308e85fd2b33a2fc3ef3e434f821c7/ja_gsd-ud-{}.conllu
+  dev 18d266e29336ef619787a928d89d20f2e64188be70d5b37829e3aadc5bb6b841
+  test 5f50ee6ed45c7ebda3787e593eaf5e9a225f25e53f6b4b32df778031862c843f
+ka_glc ud/ka_glc/ka_glc-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Georgian-GLC/8917c8f18be77bf5f454f472e2ca537e32d0eba3/ka_glc-ud-{}.conllu
+  dev 0175afcb20bb6a3fd9e7d36fd2e09ef79af1470450427f7675d178abae16f03f
+  test 71a8190ee6b0bab70406e666c7966bb7532013d6413a459a203098e5ea970997
+la_perseus ud/la_perseus/la_perseus-ud-{}.conllu.gz CC BY-NC-SA 2.5
+  UniversalDependencies/UD_Latin-Perseus/747e14f83b73b7316d19426200f2e73883096f0f/la-ud-{}.conllu
+  train 96ee52f3eea7aa8d2a8d6d1e567458af0ddba29b67098a13b00018f44eac9492
+  dev 520742419d7e90937a0b5a1bcaee0fab418d2758ec5a47160c14f92271e557d9
+  test e97578772fcc69117e7e97add66efa44e432bd520a52118a005bff82e83db071
+lt_alksnis ud/lt_alksnis/lt_alksnis-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Lithuanian-ALKSNIS/84a9ef5fa9553e54870ec92f69f8f3b785abd410/lt_alksnis-ud-{}.conllu
+  dev 638ff53f0e3d0ea3c19ce970086ada947aa9d00afe07c3b78637e04f8ea81492
+  test 5992220412e2aa5090551d77e5b6abee97cdae2653de098f73c630731efd10fa
+mt_mudt ud/mt_mudt/mt_mudt-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Maltese-MUDT/05f33d2625b9c1f510763031a64158daeecea8fd/mt_mudt-ud-{}.conllu
+  train d93df4a04bb95651ece7dba1248c4c82cb88362c0a78a03003cecfabe913010d
+  dev a3e806469dc89ccd4fea2a9760a3103ad6da531fcb3c86dd5d6b167be09f3ae8
+  test 1ac7f440f795ef85860c0767e760f72631733fd46e4e33fb5d9b166e9abd52d4
+pcm_nsc ud/pcm_nsc/pcm_nsc-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Naija-NSC/00a938381246af17dc5b927016e8cf0de85355d4/pcm_nsc-ud-{}.conllu
+  dev 3733a8a80aa5d7f2b61ae26570d84a0609ebbf79639f0c0a1dda68d37388c92e
+  test c866f65fa2d6d07f04296636b6b09b0dd8a93f59bc79ad868718178edecc1759
+ug_udt ud/ug_udt/ug_udt-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Uyghur-UDT/d3b4262486c925e7bc191fcba15f3323ca3ac4a8/ug_udt-ud-{}.conllu
+  train 8b41b86261138009342b6c4b5f6a51fa45746079712e37a74afeab841600d285
+  dev ae2ea20117e509bc9af19b80df58a911aba5d0e61f332c22b9aab2a47934dc90
+  test e0884a71a6e01ca24e175fce25f2e47a4ae750d734cae24fe974598b3aafd293
+zh_gsd ud/zh_gsd/zh_gsd-ud-{}.conllu.gz CC BY-SA 4.0
+  UniversalDependencies/UD_Chinese-GSD/e0d85a020182e264d6384be2a59c0f4879a1cc35/zh_gsd-ud-{}.conllu
+  dev 09374c8361400861a536ae94a1d7710e1cdd72285c32b9764d94d2d956b4ae02
+  test ff01a3d01d62b623756396085e78bdaeefb7c2b7935a890dde5b18e92712d54f
 da_cdt sud/da_cdt/da_cdt-{}.conll.gz MIT or CC BY-SA 4.0
   -
   train local

@@ -6,8 +6,11 @@
 __all__ = []
 
 # %% ../../nbs/1_preliminaries/learning/07_workers.ipynb #4e5bd4db
+import ctypes
 import hashlib
 import logging
+import os
+import platform
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -56,6 +59,19 @@ def _check_installations(client: Any) -> None:
                 "install the same on both"
             )
 
+# %% ../../nbs/1_preliminaries/learning/07_workers.ipynb #04e41109
+def _keep_freed_memory() -> None:
+    trim_threshold = -1
+    mmap_threshold = -3
+    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**26)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**25)
+
+
+def _enlist(client: Any) -> None:
+    _check_installations(client)
+    client.run(_keep_freed_memory, on_error="ignore")
+
 # %% ../../nbs/1_preliminaries/learning/07_workers.ipynb #717c3434
 @contextmanager
 def _own_client(address: str) -> Iterator[Any]:
@@ -91,10 +107,10 @@ def client_for(scheduler: Any) -> Iterator[Any]:
             except TimeoutError:
                 address = quote(scheduler, 100)
                 raise GramindError(f"the scheduler at {address} has no workers") from None
-            _check_installations(client)
+            _enlist(client)
             yield client
     elif hasattr(scheduler, "scatter"):
-        _check_installations(scheduler)
+        _enlist(scheduler)
         yield scheduler
     else:
         raise GramindError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
@@ -115,7 +131,7 @@ class Workers:
                 raise ClusterError("the cluster has no workers left")
             time.sleep(0.2)
         if self.roster and not roster.keys() <= self.roster.keys():
-            _check_installations(self.client)
+            _enlist(self.client)
         self.roster = dict(sorted(roster.items()))
 
     def threads(self) -> int:
