@@ -1,6 +1,7 @@
 """What the benchmarks share: fair timing, and results that the results page can read."""
 
 import json
+import multiprocessing
 import os
 import platform
 import re
@@ -9,8 +10,13 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 RESULTS = Path(__file__).resolve().parent / "results"
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def best_times(
@@ -58,3 +64,9 @@ def report(
     RESULTS.mkdir(exist_ok=True)
     text = json.dumps(record, indent=1, ensure_ascii=False)
     (RESULTS / f"{name}.json").write_text(text + "\n", encoding="utf-8")
+
+
+def in_parallel(function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """Map over forked processes, which share what has been read so far. Needs Linux or macOS."""
+    with threadpool_limits(1), multiprocessing.get_context("fork").Pool() as pool:
+        return pool.map(function, items, chunksize=1)

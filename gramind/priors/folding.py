@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/7_priors/11_folding.ipynb #e077f3a2
+# %% ../../nbs/7_priors/11_folding.ipynb #d924b316
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernel.sentences import Floats, Ints
+from .order import TRAITS
 from .tags import TAGS, members
 
-# %% ../../nbs/7_priors/11_folding.ipynb #52b8fc39
+# %% ../../nbs/7_priors/11_folding.ipynb #70134e3a
 COLUMN, SUM, PRODUCT, SCALED, FOLLOWS, PRECEDES, EARLIER, LATER, UNDER, RUNNING = range(10)
-LEANING, PRESENT, MARKED, ABSENT = range(len(TAGS), len(TAGS) + 4)
+_NAMED = *TAGS, *TRAITS
+LEANING, PRESENT, MARKED, ABSENT = range(len(_NAMED), len(_NAMED) + 4)
 _CONTEXTS = {
     "follows": FOLLOWS,
     "precedes": PRECEDES,
@@ -26,17 +28,23 @@ _CONTEXTS = {
 }
 
 
-def symbol_table(tags: Floats, leaning: Floats) -> Floats:
+def has_marks(tags: str) -> bool:
+    return tags != "linker" and bool(members(tags)[TAGS.index("PUNCT")])
+
+
+def symbol_table(tags: Floats, leaning: Floats, traits: Floats | None = None) -> Floats:
     "A row for each token, unmarked and marked, and a last one for the places past a sentence's end."
     table = np.zeros((2 * len(tags) + 1, ABSENT + 1))
     table[:-1, : len(TAGS)] = tags.repeat(2, axis=0)
+    if traits is not None:
+        table[:-1, len(TAGS) : LEANING] = traits.repeat(2, axis=0)
     table[:-1, LEANING] = leaning.repeat(2)
     table[:-1, PRESENT] = 1
     table[1::2, MARKED] = 1
     table[-1, ABSENT] = 1
     return table
 
-# %% ../../nbs/7_priors/11_folding.ipynb #fc2c8257
+# %% ../../nbs/7_priors/11_folding.ipynb #d494cae8
 class _Features:
     def __init__(self) -> None:
         self.steps: dict[tuple[int, int, int, float], int] = {}
@@ -51,18 +59,22 @@ class _Features:
         return first
 
     def share(self, tags: str) -> int:
+        if tags in TRAITS:
+            return self.step(COLUMN, _NAMED.index(tags))
         columns = np.flatnonzero(members(tags)).tolist()
         return self.joined(SUM, [self.step(COLUMN, column) for column in columns])
 
     def condition(self, name: str, tags: str) -> int:
         if name == "leaning":
             return self.step(COLUMN, LEANING)
+        if name in TRAITS:
+            return self.share(name)
         return self.step(_CONTEXTS[name], self.share(tags), self.share("VERB"))
 
     def running(self, tags: str) -> tuple[int, int]:
         "How much of these tags there is up to each word, and with it."
         found = self.share(tags)
-        if members(tags)[TAGS.index("PUNCT")]:
+        if has_marks(tags):
             found = self.step(SUM, found, self.step(COLUMN, MARKED))
         through = self.step(RUNNING, found)
         return self.step(SUM, through, self.step(SCALED, self.share(tags), 0, -1.0)), through
@@ -92,7 +104,7 @@ def _shape(conditions: Sequence[str], side: int) -> _Shape:
     overs = sorted(name.removeprefix("over:") for name in names if name.startswith("over:"))
     return _Shape(side, "adjacent" in names, names.count("distance"), tuple(overs))
 
-# %% ../../nbs/7_priors/11_folding.ipynb #39e7a517
+# %% ../../nbs/7_priors/11_folding.ipynb #63cb06b6
 def _terms(
     rule: _Line, switches: Mapping[str, float], features: _Features
 ) -> Iterator[tuple[_Shape, int, int]]:
@@ -106,7 +118,7 @@ def _terms(
         of_dependent = [features.share(dependent)]
         for condition in conditions:
             name, _, tags = condition.removeprefix("head-").partition(":")
-            if name == "leaning" or name in _CONTEXTS:
+            if name in ("leaning", *TRAITS, *_CONTEXTS):
                 owner = of_head if condition.startswith("head-") else of_dependent
                 owner.append(features.condition(name, tags))
         scaled = features.step(SCALED, features.joined(PRODUCT, of_dependent), 0, number)

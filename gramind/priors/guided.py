@@ -67,7 +67,7 @@ class _WithBias(DMV):
 class BiasedDMV(EDMV, _WithBias):
     "An extended DMV whose E-step adds the `bias` that was last set."
 
-# %% ../../nbs/7_priors/05_guided.ipynb #a72803d8
+# %% ../../nbs/7_priors/05_guided.ipynb #b6e65e24
 @dataclass(eq=False)
 class Guided:
     "A DMV over `classes[symbol]`, with a prior over its arcs."
@@ -88,8 +88,9 @@ class Guided:
 
     @cached_property
     def _folded(self) -> tuple[Program, Floats]:
-        table = symbol_table(self.language.tags, self.language.leaning)
-        return program_for(self.prior, self.language), table
+        language = self.language
+        table = symbol_table(language.tags, language.leaning, language.traits)
+        return program_for(self.prior, language), table
 
     @property
     def rules(self) -> RuleTable:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_text', 'GuidedModel']
 
-# %% ../../nbs/7_priors/10_model.ipynb #dc42151c
+# %% ../../nbs/7_priors/10_model.ipynb #921a34ca
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -28,8 +28,10 @@ from gramind.models.base import (
 from ..models.dependency import DependencyModel
 from ..models.remote import parsed_on
 from .guided import BiasedDMV, Guided, guided_marginals, parse_guided
+from .kinds import Kinds, View, restored_kinds
 from .order import Language
 from .rules import read_rules
+from .tagger import Tagger, restored_tagger
 from .tags import TAGS, Text, ids_in, shares_of, text_of
 from .vocabulary import look_up
 
@@ -46,13 +48,14 @@ def read_text(encoder: Encoder, corpus: Corpus, guessed: bool) -> Text:
         ids[new] += np.array(spare, np.int32)[column.ids]
     return text_of(corpus, ids, encoder.keep_punctuation)
 
-# %% ../../nbs/7_priors/10_model.ipynb #d039f432
+# %% ../../nbs/7_priors/10_model.ipynb #d1f97db9
 def _with_spares(language: Language, classes: Ints) -> tuple[Language, Ints]:
     uses = language.tags.sum(axis=0)
     tags = np.vstack([language.tags, np.eye(len(TAGS))])
     leaning = np.concatenate([language.leaning, language.leaning @ language.tags / uses.clip(1)])
     unknown = np.full(len(TAGS), classes.max() + 1)
-    return Language(tags, leaning, language.switches), np.concatenate([classes, unknown])
+    traits = None if language.traits is None else np.pad(language.traits, [(0, len(TAGS)), (0, 0)])
+    return Language(tags, leaning, language.switches, traits), np.concatenate([classes, unknown])
 
 # %% ../../nbs/7_priors/10_model.ipynb #dfb0c87f
 def _check_classes(classes: Ints, uses: Floats, language: Language, size: int) -> None:
@@ -63,6 +66,62 @@ def _check_classes(classes: Ints, uses: Floats, language: Language, size: int) -
         raise ValueError("the classes are not numbered from 0")
     if uses.dtype != np.float64 or not ((uses > 0) & (uses < 1e18)).all():
         raise ValueError("the count of a symbol is out of range")
+
+# %% ../../nbs/7_priors/10_model.ipynb #4cb9bc80
+_PIECE = 60_000  # tokens
+
+
+def view_of(model: "GuidedModel", corpus: Corpus) -> View:
+    language = model.guided.language
+    text = model.text(corpus)
+    if model.detail is None:
+        return View(language, text, np.arange(len(language.tags)))
+    return model.detail.view(language, corpus, text)
+
+
+def _in_detail(model: "GuidedModel", corpus: Corpus) -> tuple[Guided, Sentences]:
+    if model.detail is None:
+        return model.guided, model.text(corpus).sentences
+    view = view_of(model, corpus)
+    classes = model.guided.classes[view.symbols]
+    return replace(model.guided, language=view.language, classes=classes), view.text.sentences
+
+
+def _pieces(model: "GuidedModel", corpus: Corpus) -> Iterator[Corpus]:
+    if not isinstance(model.detail, Tagger) or corpus.offsets[-1] <= _PIECE:
+        yield corpus
+        return
+    piece = corpus.offsets[:-1] // _PIECE
+    for numbers in np.split(np.arange(len(corpus)), np.flatnonzero(np.diff(piece)) + 1):
+        yield corpus[numbers]
+
+# %% ../../nbs/7_priors/10_model.ipynb #0d02bc0f
+def _heads(model: "GuidedModel", corpus: Corpus, threads: int | None) -> Ints:
+    found = [
+        parse_guided(*_in_detail(model, piece), model.probabilities, threads)
+        for piece in _pieces(model, corpus)
+    ]
+    seen = visible(corpus, model.encoder.keep_punctuation)
+    return restore_tokens(np.concatenate(found), corpus.offsets, seen)
+
+
+def _likeliest_tags(model: "GuidedModel", corpus: Corpus) -> Column:
+    views = (view_of(model, piece) for piece in _pieces(model, corpus))
+    likeliest = [view.language.tags.argmax(axis=1)[view.text.ids] for view in views]
+    tags = np.full(len(corpus.heads), TAGS.index("PUNCT"))
+    tags[visible(corpus, model.encoder.keep_punctuation)] = np.concatenate(likeliest)
+    tags[corpus.punctuation] = TAGS.index("PUNCT")
+    return Column(tags, tuple("CCONJ" if tag == "CONJ" else tag for tag in TAGS))
+
+# %% ../../nbs/7_priors/10_model.ipynb #666142d2
+def _restored_detail(
+    header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], encoder: Encoder
+) -> Kinds | Tagger | None:
+    if "detail" not in header:
+        return None
+    restore = {"kinds": restored_kinds, "tagger": restored_tagger}[header["detail"]["kind"]]
+    own = {key[len("detail-") :]: arrays[key] for key in arrays if key.startswith("detail-")}
+    return restore(header["detail"], own, encoder)
 
 # %% ../../nbs/7_priors/10_model.ipynb #2a3c4535
 def _description(model: "GuidedModel", everything: bool) -> Iterator[str]:
@@ -89,7 +148,7 @@ def _description(model: "GuidedModel", everything: bool) -> Iterator[str]:
     yield "\n# the prior: weight, head, dependent, conditions"
     yield from map(printable, model.prior.strip("\n").expandtabs().splitlines())
 
-# %% ../../nbs/7_priors/10_model.ipynb #669404df
+# %% ../../nbs/7_priors/10_model.ipynb #e2f918b4
 @dataclass(eq=False, repr=False, kw_only=True)
 class GuidedModel(DependencyModel):
     "A DMV over tags or word classes, which parses together with a prior over arcs."
@@ -101,6 +160,7 @@ class GuidedModel(DependencyModel):
     classes: Ints  # of each symbol
     uses: Floats  # likewise
     trust: float
+    detail: Kinds | Tagger | None = None
 
     def __post_init__(self) -> None:
         _check_classes(self.classes, self.uses, self.language, len(self.encoder.symbols))
@@ -132,9 +192,7 @@ class GuidedModel(DependencyModel):
         heads = np.full(len(corpus.heads), -1)
         part = corpus[fits]
         if len(part):
-            bare = parse_guided(self.guided, self.text(part).sentences, self.probabilities, threads)
-            full = restore_tokens(bare, part.offsets, visible(part, self.encoder.keep_punctuation))
-            heads[np.repeat(fits, np.diff(corpus.offsets))] = full
+            heads[np.repeat(fits, np.diff(corpus.offsets))] = _heads(self, part, threads)
         return self._answer(corpus, heads, to, guess_tags)
 
     def score(self, source: Source, *, threads: int | None = None) -> Floats:
@@ -149,14 +207,10 @@ class GuidedModel(DependencyModel):
         return scores
 
     def _guessed_tags(self, corpus: Corpus) -> Column:
-        tags = np.full(len(corpus.heads), TAGS.index("PUNCT"))
-        likeliest = self.guided.language.tags.argmax(axis=1)
-        tags[visible(corpus, self.encoder.keep_punctuation)] = likeliest[self.text(corpus).ids]
-        tags[corpus.punctuation] = TAGS.index("PUNCT")
-        return Column(tags, tuple("CCONJ" if tag == "CONJ" else tag for tag in TAGS))
+        return _likeliest_tags(self, corpus)
 
     def _marginals(self, corpus: Corpus) -> list[Floats]:
-        return self._arcs(self.text(corpus).sentences, None)
+        return guided_marginals(*_in_detail(self, corpus), self.probabilities)
 
     def _arcs(self, sentences: Sentences, threads: int | None) -> list[Floats]:
         return guided_marginals(self.guided, sentences, self.probabilities, threads)
@@ -179,6 +233,11 @@ class GuidedModel(DependencyModel):
         header, _ = super()._saved()
         header |= {"prior": self.prior, "trust": self.trust, "switches": self.language.switches}
         arrays = {"tags": self.language.tags, "leaning": self.language.leaning}
+        if self.language.traits is not None:
+            arrays["traits"] = self.language.traits
+        if self.detail is not None:
+            header["detail"], own = self.detail.saved()
+            arrays |= {f"detail-{name}": array for name, array in own.items()}
         return header, {**arrays, "classes": self.classes, "uses": self.uses}
 
     @classmethod
@@ -191,7 +250,8 @@ class GuidedModel(DependencyModel):
         own = {
             "prior": header["prior"],
             "trust": header["trust"],
-            "language": Language(arrays["tags"], arrays["leaning"], switches),
+            "language": Language(arrays["tags"], arrays["leaning"], switches, arrays.get("traits")),
+            "detail": _restored_detail(header, arrays, common["encoder"]),
             "classes": arrays["classes"],
             "uses": arrays["uses"],
         }

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_WEIGHT', 'MAX_CONDITIONS', 'Rule', 'read_rules', 'Batch', 'batches', 'arc_bias']
 
-# %% ../../nbs/7_priors/03_rules.ipynb #7571e64c
+# %% ../../nbs/7_priors/03_rules.ipynb #ad1920dc
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -15,11 +15,11 @@ from ..data.corpus import offsets_of
 from ..data.errors import GramindError, check_choice, quote
 from ..kernel.sentences import Floats, Ints, Sentences
 from .bias_in_lanes import bias_of
-from .folding import Program, folded_rules, symbol_table
-from .order import SWITCHES, Language
-from .tags import TAGS, members
+from .folding import Program, folded_rules, has_marks, symbol_table
+from .order import OPPOSITES, TRAITS, Language, every_switch, every_trait
+from .tags import members
 
-# %% ../../nbs/7_priors/03_rules.ipynb #c653f340
+# %% ../../nbs/7_priors/03_rules.ipynb #42923c3b
 class Rule(NamedTuple):
     weight: float
     head: str
@@ -30,8 +30,8 @@ class Rule(NamedTuple):
         return f"{self.weight:5g}  {self.head:13} {self.dependent:17} {' '.join(self.conditions)}".rstrip()
 
 
-_OPPOSITES = {"prepositions": "postpositions", "verb-early": "verb-final"}
-_PLAIN = "before", "after", "adjacent", "distance", "leaning", *SWITCHES, *_OPPOSITES
+_SWITCHES = *OPPOSITES, *OPPOSITES.values(), "guessed"
+_PLAIN = "before", "after", "adjacent", "distance", "leaning", *TRAITS, *_SWITCHES
 _WITH_TAGS = "over", "follows", "precedes", "earlier", "later", "under"
 MAX_WEIGHT = 1000
 MAX_CONDITIONS = 8
@@ -55,7 +55,7 @@ def _rule(fields: list[str]) -> Rule:
     for condition in conditions:
         name, colon, tags = condition.removeprefix("head-").partition(":")
         check_choice("condition", name + colon, [*_PLAIN, *(f"{x}:" for x in _WITH_TAGS)])
-        if colon:
+        if colon and tags != "linker":
             members(tags)
     return Rule(weight, head, dependent, tuple(conditions))
 
@@ -92,7 +92,7 @@ def _between(x: Floats, gaps: Floats) -> Floats:
     rightward = (through - x)[None] - through[:, None]
     return np.asarray(np.maximum(rightward, rightward.swapaxes(0, 1)).clip(0, 1))
 
-# %% ../../nbs/7_priors/03_rules.ipynb #cdd7026d
+# %% ../../nbs/7_priors/03_rules.ipynb #b1072e82
 class Batch(dict[str, Any]):
     "Sentences of one length. As a dictionary, it finds each condition when first asked for it."
 
@@ -102,21 +102,22 @@ class Batch(dict[str, Any]):
         place = np.arange(rows.shape[1])
         self.step = step = (place - place[:, None])[..., None]  # from dependent to head
         self.update(before=step > 0, after=step < 0, adjacent=abs(step) == 1)
-        self.update(language.switches, distance=np.log(abs(step).clip(1)))
-        self.update({name: 1 - language.switches[other] for name, other in _OPPOSITES.items()})
+        self.update(every_switch(language), distance=np.log(abs(step).clip(1)))
 
     def __missing__(self, condition: str) -> Any:
         name, _, tags = condition.partition(":")
         if name.startswith("head-"):
             value = np.atleast_3d(self[condition.removeprefix("head-")]).swapaxes(0, 1)
+        elif name in TRAITS:
+            value = every_trait(self.language)[self.ids, TRAITS.index(name)][:, None]
+        elif condition == "is:linker":
+            value = self["linker"]
         elif name == "is":
             value = (self.language.tags @ members(tags))[self.ids][:, None]
         elif name == "leaning":
             value = self.language.leaning[self.ids][:, None] * np.sign(self.step)
         elif name == "over":
-            value = _between(
-                self[f"is:{tags}"][:, 0], self.marked * members(tags)[TAGS.index("PUNCT")]
-            )
+            value = _between(self[f"is:{tags}"][:, 0], self.marked * has_marks(tags))
         else:
             value = _context(name, self[f"is:{tags}"], self["is:VERB"])
         return self.setdefault(condition, value)
@@ -135,7 +136,7 @@ class Batch(dict[str, Any]):
             product = product * factor
         return product
 
-# %% ../../nbs/7_priors/03_rules.ipynb #a4515b20
+# %% ../../nbs/7_priors/03_rules.ipynb #ecd08e34
 def batches(language: Language, sentences: Sentences) -> Iterator[tuple[Batch, Ints]]:
     "Each batch, and the places of its arcs in the kernel's bias."
     squares = offsets_of(sentences.lengths**2)
@@ -151,13 +152,12 @@ def arc_bias(
     rules: Sequence[Rule], language: Language, sentences: Sentences, *, threads: int | None = None
 ) -> Floats:
     "The prior's bias for every arc of `sentences`, whose tokens are those of a `Text`."
-    table = symbol_table(language.tags, language.leaning)
+    table = symbol_table(language.tags, language.leaning, language.traits)
     return bias_of(program_for(rules, language), table, sentences, threads)
 
-# %% ../../nbs/7_priors/03_rules.ipynb #8d6ffaa8
+# %% ../../nbs/7_priors/03_rules.ipynb #5b55edad
 def program_for(rules: Sequence[Rule], language: Language) -> Program:
-    opposites = {name: 1 - language.switches[other] for name, other in _OPPOSITES.items()}
-    return folded_rules(rules, language.switches | opposites)
+    return folded_rules(rules, every_switch(language))
 
 
 def plain_bias(rules: Sequence[Rule], language: Language, sentences: Sentences) -> Floats:

@@ -40,7 +40,7 @@ class _Text:
         FLAG, "pcfg: never cross the input's brackets; phrases: take them as votes."
     )
 
-# %% ../../nbs/interface/06_config.ipynb #e33618f1
+# %% ../../nbs/interface/06_config.ipynb #180471cc
 @dataclass(frozen=True, kw_only=True)
 class _Dependencies:
     "Dependency grammars"
@@ -51,6 +51,12 @@ class _Dependencies:
     )
     prior: PathLike | None = option(
         kinds.FILE, "auto: use this table of rules; `show` prints the usual one.", record="presence"
+    )
+    word_order: str | None = option(
+        kinds.WORD_ORDER, "auto: what you know of it, as in SOV,prepositions,adjective-last."
+    )
+    lexicon: PathLike | Mapping[str, Any] | None = option(
+        kinds.LEXICON, "auto: words and their universal tags, a word a line.", record="presence"
     )
     valence: tuple[int, int] | None = option(kinds.VALENCE, "Use the extended DMV; the DMV is 2,1.")
     backoff: float | None = option(real(0, 1), "Weight of dependents pooled over heads.")

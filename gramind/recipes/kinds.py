@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/interface/05_option_kinds.ipynb #d13b4e45
+# %% ../../nbs/interface/05_option_kinds.ipynb #3b74f921
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import field
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -65,6 +65,23 @@ def _check_valence(name: str, value: object) -> None:
 
 MODEL = Kind(_check_model, str, "MODEL")
 VALENCE = Kind(_check_valence, str, "STOP,CHILD")
+
+# %% ../../nbs/interface/05_option_kinds.ipynb #db860189
+def _check_word_order(name: str, value: object) -> None:
+    from gramind.priors.directions import stated_order
+
+    if not isinstance(value, str):
+        raise GramindError(f"{name} must be text such as 'SOV,postpositions', not {value!r}")
+    stated_order(value)
+
+
+def _check_lexicon(name: str, value: object) -> None:
+    if not isinstance(value, Mapping):
+        _check_path(name, value)
+
+
+WORD_ORDER = Kind(_check_word_order, str, "ORDER")
+LEXICON = Kind(_check_lexicon, str, "FILE")
 
 # %% ../../nbs/interface/05_option_kinds.ipynb #24155330
 OWN_STARTS = "harmonic", "uniform", "random"

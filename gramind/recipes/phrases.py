@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/interface/17_training_phrases.ipynb #c4f7bd23
+# %% ../../nbs/interface/17_training_phrases.ipynb #40bed651
 import hashlib
 from dataclasses import replace
 from typing import Any
@@ -42,9 +42,10 @@ from ..priors.classes import exchange, neighbours
 from ..priors.model import GuidedModel
 from ..priors.tables import PRIORS
 from ..priors.tags import Text, members
+from .blank_guided import first_blank
 from .config import Config, own, usual
 from .options import select
-from .priors import AUTO, trained, untrained
+from .priors import AUTO, trained
 from gramind.recipes.training import (
     COMMON,
     LOOP,
@@ -55,7 +56,7 @@ from gramind.recipes.training import (
 from ..scalable_vb.cluster import on_cluster
 from ..unambiguity.tempering import regularized
 
-# %% ../../nbs/interface/17_training_phrases.ipynb #9ca0214c
+# %% ../../nbs/interface/17_training_phrases.ipynb #921ea222
 def _voters(corpus: Corpus, settings: Config) -> dict[str, GuidedModel]:
     voting = replace(
         Config.of(AUTO.defaults),
@@ -65,7 +66,7 @@ def _voters(corpus: Corpus, settings: Config) -> dict[str, GuidedModel]:
         threads=settings.threads,
         progress=settings.progress,
     )
-    blank, text = untrained(corpus, voting, PRIORS["content"])
+    blank, text = first_blank(corpus, voting, PRIORS["content"])
     log.info(f"phrases: two dependency parsers will vote; word order: {blank.language}")
     return {
         heads: trained(replace(blank, prior=PRIORS[heads], settings={"heads": heads}), text, voting)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_ARCS', 'TRUST', 'TRUST_IF_GUESSED', 'SMOOTHING', 'AUTO', 'trained', 'auto']
 
-# %% ../../nbs/interface/16_training_priors.ipynb #9842530b
+# %% ../../nbs/interface/16_training_priors.ipynb #edbd23f3
 import hashlib
 import os
 from dataclasses import replace
@@ -17,27 +17,25 @@ from ..data.errors import GramindError, count, log, quote
 from ..data.reading import read
 from ..data.text import texts_in
 from ..grammars.archive import read_whole
-from ..grammars.edmv import check_valence
-from ..grammars.encoding import TOKENS, Encoder, best_tokens, visible
-from ..kernel.sentences import Ints, Sentences
-from ..learning.starts import harmonic_start, uniform_start
-from ..priors.guided import BiasedDMV
-from ..priors.model import GuidedModel, read_text
-from ..priors.order import Language
+from ..kernel.sentences import Sentences
+from ..learning.starts import harmonic_start
+from ..priors.measuring import fitted_knowledge
+from ..priors.model import GuidedModel
 from ..priors.rules import read_rules
 from ..priors.tables import PRIORS
-from ..priors.tags import Text, members, shares_of
-from ..priors.vocabulary import vocabulary
+from ..priors.tagger import Tagger
+from ..priors.tags import Text
+from . import blank_guided
+from .blank_guided import first_blank, measured_blank
 from .config import Config, accepts_mappings, own, usual
-from .dmv import MAX_SYMBOLS
 from .options import select
 from .training import COMMON, LOOP, Recipe, best_run
 
-# %% ../../nbs/interface/16_training_priors.ipynb #ab799417
-def _table(settings: Config) -> str:
+# %% ../../nbs/interface/16_training_priors.ipynb #76bf562b
+def _own_table(settings: Config) -> str | None:
     path = settings.prior
     if path is None:
-        return PRIORS[settings.heads or "content"]
+        return None
     if settings.heads is not None:
         raise GramindError("--heads picks a built-in prior, so it cannot go with --prior")
     if not isinstance(path, str | os.PathLike):
@@ -45,56 +43,6 @@ def _table(settings: Config) -> str:
     table = "\n".join(text for _, text in texts_in(read_whole(path), os.fspath(path), None))
     read_rules(table, os.fspath(path))
     return table
-
-# %% ../../nbs/interface/16_training_priors.ipynb #b76911c3
-def _knows(encoder: Encoder, corpus: Corpus) -> bool:
-    column = encoder.seen(corpus)
-    uses = np.bincount(column.ids, minlength=len(column.names))
-    commonest = np.argsort(-uses, kind="stable")[:200]
-    known = sum(uses[k] for k in commonest if shares_of(column.names[k]).any())
-    return bool(known >= 0.9 * uses.sum())
-
-# %% ../../nbs/interface/16_training_priors.ipynb #756df4ce
-def _from_known_tags(encoder: Encoder, text: Text) -> tuple[Language, Ints]:
-    size = len(encoder.symbols)
-    tags = np.array([shares_of(symbol) for symbol in encoder.symbols])
-    tags[~tags.any(axis=1)] = members("X")
-    log.info(f"auto: learning from {size:,} different {TOKENS[encoder.tokens]}")
-    return Language.measured(text, tags), np.arange(size)
-
-# %% ../../nbs/interface/16_training_priors.ipynb #b3eb18f8
-def _by_guessing(encoder: Encoder, text: Text, corpus: Corpus) -> tuple[Language, Ints]:
-    from gramind.priors.guessing import guess  # it compiles code that tags have no need of
-
-    if encoder.tokens != "word":
-        log.warning(
-            "the tags are neither universal nor Penn tags, so auto guesses what each one is"
-        )
-    size = len(encoder.symbols)
-    seen = visible(corpus, encoder.keep_punctuation)
-    uses = np.bincount(text.ids, minlength=size)
-    uses_as_mark = np.bincount(text.ids, corpus.punctuation[seen], size)
-    language, classes = guess(text, corpus.words[seen], size, uses_as_mark / uses.clip(1))
-    log.info(
-        f"auto: learning from {classes.max() + 1} classes of {TOKENS[encoder.tokens]}, "
-        "whose parts of speech it guessed"
-    )
-    return language, classes
-
-# %% ../../nbs/interface/16_training_priors.ipynb #f7ee7bbd
-def _reading(corpus: Corpus, settings: Config) -> tuple[Encoder, Text, Language, Ints]:
-    "How to read the corpus, its text, what the prior needs to know of it, and its symbols' classes."
-    tokens = settings.tokens or best_tokens(corpus)
-    keep = bool(settings.keep_punctuation)
-    known = _knows(Encoder(tokens=tokens, symbols=()), corpus)
-    if tokens == "word" and not known:
-        encoder = vocabulary(corpus, keep)
-    else:
-        encoder = Encoder.learn(corpus, tokens=tokens, keep_punctuation=keep, limit=MAX_SYMBOLS)
-    text = read_text(encoder, corpus, not known)
-    if known:
-        return encoder, text, *_from_known_tags(encoder, text)
-    return encoder, text, *_by_guessing(encoder, text, corpus)
 
 # %% ../../nbs/interface/16_training_priors.ipynb #9b2b9ec7
 MAX_ARCS = 4_000_000
@@ -114,12 +62,20 @@ def _enough(sentences: Sentences, settings: Config) -> Sentences:
         log.info(f"auto: EM runs on {count(used, 'sentence')} of up to {most}")
     return chosen
 
-# %% ../../nbs/interface/16_training_priors.ipynb #81b1b893
-TRUST = 0.3
-TRUST_IF_GUESSED = 0.5
+# %% ../../nbs/interface/16_training_priors.ipynb #a983ae04
+TRUST = blank_guided.TRUST
+TRUST_IF_GUESSED = blank_guided.TRUST_IF_GUESSED
 SMOOTHING = 0.2  # for EM; variational Bayes has its prior
 
-# %% ../../nbs/interface/16_training_priors.ipynb #368d1eea
+
+def _digests(model: GuidedModel) -> dict[str, str]:
+    texts = {"prior": model.prior}
+    if isinstance(model.detail, Tagger) and model.detail.lexicon.words:
+        words, allowed = model.detail.lexicon
+        texts["lexicon"] = repr((words, allowed.tolist()))
+    return {name: hashlib.sha256(text.encode()).hexdigest()[:12] for name, text in texts.items()}
+
+# %% ../../nbs/interface/16_training_priors.ipynb #0ef7503f
 @accepts_mappings
 def trained(model: GuidedModel, text: Text, settings: Config) -> GuidedModel:
     "`model`, with its grammar learned from `text`."
@@ -131,17 +87,20 @@ def trained(model: GuidedModel, text: Text, settings: Config) -> GuidedModel:
     dev = None
     if settings.dev is not None:
         dev = model.text(select(read(settings.dev), settings)).sentences
-    table = hashlib.sha256(model.prior.encode()).hexdigest()[:12]
-    run = best_run(grammar, sentences, start, dev, settings, digests={"prior": table})
+    run = best_run(grammar, sentences, start, dev, settings, digests=_digests(model))
     return replace(model, probabilities=run.probabilities, history=run.history)
 
-# %% ../../nbs/interface/16_training_priors.ipynb #3ab47d0a
+# %% ../../nbs/interface/16_training_priors.ipynb #21dddffe
 @accepts_mappings
 def auto(corpus: Corpus, settings: Config) -> GuidedModel:
-    prior = _table(settings)
-    model, text = untrained(select(corpus, settings), settings, prior)
+    table = _own_table(settings)
+    heads = settings.heads or "content"
+    corpus = select(corpus, settings)
+    if settings.edition == 1:
+        model, text = first_blank(corpus, settings, PRIORS[heads] if table is None else table)
+    else:
+        model, text = measured_blank(corpus, settings, fitted_knowledge(), table)
     if settings.prior is None:
-        heads = settings.heads or "content"
         model.settings = {"heads": heads, "prior": None}
         chosen = f"the universal prior, with {heads} words as heads (see --heads)"
     else:
@@ -150,25 +109,6 @@ def auto(corpus: Corpus, settings: Config) -> GuidedModel:
     log.info(f"auto chose a DMV guided by {chosen}; word order: {model.language}")
     return trained(model, text, settings)
 
-# %% ../../nbs/interface/16_training_priors.ipynb #6a7fde57
-def untrained(corpus: Corpus, settings: Config, prior: str) -> tuple[GuidedModel, Text]:
-    "A model that has measured `corpus` but has a uniform grammar, and the text to train it on."
-    encoder, text, language, classes = _reading(corpus, settings)
-    valence = check_valence(settings.valence)
-    backoff = float(settings.backoff or 0)
-    model = GuidedModel(
-        encoder=encoder,
-        probabilities=uniform_start(BiasedDMV(classes.max() + 1, valence, backoff=backoff).rules),
-        valence=valence,
-        backoff=backoff,
-        prior=prior,
-        language=language,
-        classes=classes.astype(np.int64),
-        uses=np.bincount(text.ids, minlength=len(classes)).clip(0.5),
-        trust=TRUST_IF_GUESSED if language.switches["guessed"] else TRUST,
-    )
-    return model, text
-
-# %% ../../nbs/interface/16_training_priors.ipynb #50897e17
+# %% ../../nbs/interface/16_training_priors.ipynb #ee783af8
 _OWN = own(init="uniform", valence=(2, 1), backoff=0.0, iterations=10)
-AUTO = Recipe(auto, COMMON | LOOP | usual("heads", "prior") | _OWN)
+AUTO = Recipe(auto, COMMON | LOOP | usual("heads", "prior", "word_order", "lexicon") | _OWN)

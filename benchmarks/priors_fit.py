@@ -1,0 +1,166 @@
+"""Fit all that `auto` is given: to every language, and again with each fold of families left out.
+
+This writes the networks into the package, and prints the tables for the notebooks that hold them.
+The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes five minutes on two cores.
+"""
+
+import pickle
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from common import in_parallel
+from priors_arcs import Arcs, seen_in
+from priors_languages import FOLD, FOLDS, Sample, samples, with_function_heads
+from priors_networks import Lesson, fitted_guessers, lessons_from, text_in
+from priors_weights import fitted_weights
+
+from gramind.grammars.encoding import Encoder
+from gramind.kernel.sentences import Floats
+from gramind.priors.directions import ORDER_CUES, ORDER_TABLE, ORDER_WEIGHTS, order_cues
+from gramind.priors.measuring import (
+    Knowledge,
+    edge_cues,
+    from_tags,
+    language_of_words,
+    tags_of_symbols,
+)
+from gramind.priors.model import _with_spares, read_text
+from gramind.priors.order import DIRECTIONS
+from gramind.priors.rules import read_rules
+from gramind.priors.tagger import tagger_for
+from gramind.priors.tags import shares_of
+from gramind.priors.universal import TABLES
+
+FITS = Path(__file__).resolve().parent / ".fits"
+GUESSER = FITS.parent.parent / "gramind/priors/guesser.npz"
+
+
+@cache
+def lessons() -> list[Lesson]:
+    found = in_parallel(lessons_from, [*samples(), *with_function_heads()])
+    return [lesson for own in found for lesson in own]
+
+
+def _logistic(cues: Floats, truth: Floats, weights: Floats, decay: float) -> Floats:
+    found = np.zeros(cues.shape[1])
+    for _ in range(10):
+        p = 1 / (1 + np.exp(-cues @ found))
+        curvature = cues.T * weights * p * (1 - p) @ cues + decay * np.eye(len(found))
+        found += np.linalg.solve(curvature, cues.T @ (weights * (truth - p)) - decay * found)
+    return found
+
+
+def _order_cues(lesson: Lesson, shares: Floats) -> tuple[Floats, Floats]:
+    """From the true tags, and from the guessed ones."""
+    encoder = Encoder.learn(lesson.sample.text)
+    tags = np.array([shares_of(symbol) for symbol in encoder.symbols])
+    text = lesson.census.by_entry
+    guessed = tags_of_symbols(lesson.census, shares, text.ids, len(lesson.census.forms.symbols))
+    return (
+        order_cues(read_text(encoder, lesson.sample.text, False), tags, {}),
+        order_cues(text, guessed, edge_cues(lesson.census)),
+    )
+
+
+def fitted_order(chosen: Sequence[Lesson], shares: Sequence[Floats]) -> Floats:
+    known = [pair for pair in zip(chosen, shares, strict=True) if pair[0].sample.order]
+    cues = np.array([_order_cues(*pair) for pair in known])
+    weights = np.array([lesson.weight for lesson, _ in known])
+    table = ORDER_WEIGHTS.copy()
+    for column, name in enumerate(2 * list(DIRECTIONS)):
+        guessed = column // len(DIRECTIONS)
+        used = ~np.isnan(table[:, column])
+        truth = np.array([lesson.sample.order[name] for lesson, _ in known])
+        decay = 0.1 if guessed else 0.02
+        table[used, column] = _logistic(cues[:, guessed, used], truth, weights, decay)
+    return table.round(1) + 0.0
+
+
+def tagged_arcs(sample: Sample, heads: str, knowledge: Knowledge) -> Arcs:
+    held = sample.held[heads]
+    encoder = Encoder.learn(sample.text)
+    text = read_text(encoder, sample.text, False)
+    language, classes, kinds = from_tags(sample.text, encoder, text, knowledge)
+    language, _ = _with_spares(language, classes)
+    return Arcs(seen_in(kinds.view(language, held, read_text(encoder, held, False)), held))
+
+
+def guessed_arcs(lesson: Lesson, shares: Floats, heads: str, knowledge: Knowledge) -> Arcs:
+    held = lesson.sample.held[heads]
+    language = language_of_words(lesson.census, shares, knowledge.order_weights)
+    tagger = tagger_for(lesson.census, shares, lesson.lexicon, knowledge.networks[-1])
+    return Arcs(seen_in(tagger.view(language, held, text_in(lesson.census, held)), held))
+
+
+def _rewritten(table: str, weights: Iterator[tuple[float, float]]) -> str:
+    lines = []
+    for line in table.splitlines():
+        if not line.startswith("#"):
+            for_tags, for_guesses = next(weights)
+            line = f"{for_tags:6g} {for_guesses:7g}  {line.split(None, 2)[2]}"
+        lines.append(line)
+    return "\n".join(lines) + "\n"
+
+
+def fitted_table(
+    heads: str, chosen: Sequence[Lesson], shares: Sequence[Floats], knowledge: Knowledge
+) -> str:
+    lines = [line for line in TABLES[heads].splitlines() if not line.startswith("#")]
+    rules = read_rules("\n".join(line.split(None, 1)[1] for line in lines))
+    usable = [k for k, lesson in enumerate(chosen) if heads in lesson.sample.held]
+    if heads == "function":
+        usable = [k for k in usable if chosen[k].sample.real]
+    plain = [k for k in usable if not chosen[k].lexicon.words]
+    arcs = [tagged_arcs(chosen[k].sample, heads, knowledge) for k in plain]
+    for_tags = fitted_weights(arcs, [chosen[k].weight for k in plain], rules)
+    arcs = [guessed_arcs(chosen[k], shares[k], heads, knowledge) for k in usable]
+    for_guesses = fitted_weights(arcs, [chosen[k].weight for k in usable], rules)
+    return _rewritten(TABLES[heads], zip(for_tags, for_guesses, strict=True))
+
+
+def fit(fold: int | None) -> Knowledge:
+    """All weights, from the languages outside `fold`. Function heads are fitted only to all."""
+    chosen = [lesson for lesson in lessons() if FOLD[lesson.sample.genus] != fold]
+    networks, shares = fitted_guessers(chosen)
+    knowledge = Knowledge({}, fitted_order(chosen, shares), networks)
+    conventions = list(TABLES) if fold is None else ["content"]
+    tables = {heads: fitted_table(heads, chosen, shares, knowledge) for heads in conventions}
+    return knowledge._replace(tables=tables)
+
+
+def without(fold: int) -> Knowledge:
+    path = FITS / f"{fold}.pickle"
+    if not path.exists():
+        raise SystemExit("run benchmarks/priors_fit.py first")
+    knowledge: Knowledge = pickle.loads(path.read_bytes())
+    return knowledge
+
+
+def order_table(weights: Floats) -> str:
+    lines = ORDER_TABLE.splitlines()[:1]
+    for cue, row in zip(ORDER_CUES, weights, strict=True):
+        cells = [f"{w:5.1f}".replace("nan", "  .") for w in row]
+        lines.append(f"{cue:16}{''.join(cells[:5])}  {''.join(cells[5:])}")
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    lessons()
+    FITS.mkdir(exist_ok=True)
+    folds = [None, *reversed(range(len(FOLDS)))]
+    fits = in_parallel(fit, folds)
+    for fold, knowledge in zip(folds, fits, strict=True):
+        (FITS / f"{fold}.pickle").write_bytes(pickle.dumps(knowledge))
+    arrays = {
+        f"{name}{k}": part.astype(np.float16)
+        for k, network in enumerate(fits[0].networks)
+        for name, part in network._asdict().items()
+    }
+    np.savez_compressed(GUESSER, **arrays)  # type: ignore[arg-type]
+    print(order_table(fits[0].order_weights), *fits[0].tables.values(), sep="\n")
+
+
+if __name__ == "__main__":
+    main()

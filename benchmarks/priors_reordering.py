@@ -1,0 +1,145 @@
+"""Make up languages with other word orders, by moving the phrases of real treebanks.
+
+Few treebanks are verb-final, and fewer mix their orders. The idea is that of Wang and Eisner (2016),
+"The Galactic Dependencies treebanks".
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Word(NamedTuple):
+    form: str
+    tag: str
+    head: int  # counted from 1; the root has 0
+    relation: str
+
+
+Tree = list[Word]
+
+# The chance that each kind of dependent comes before its head. The others stay where they are.
+_HEAD_FINAL = {"object": 0.97, "subject": 1, "adposition": 0, "auxiliary": 0, "subordinator": 0}
+_NOUN_FINAL = {"adjective": 1, "determiner": 1, "genitive": 1, "relative": 1}
+_NOUN_FIRST = {"adjective": 0.05, "genitive": 0, "relative": 0}
+_HEAD_FIRST = {"object": 0.1, "adposition": 1, "auxiliary": 1, "subordinator": 1}
+ORDERS: dict[str, dict[str, float]] = {
+    "like Japanese": _HEAD_FINAL | _NOUN_FINAL,
+    "like Hindi": _HEAD_FINAL | _NOUN_FINAL | {"object": 0.8, "relative": 0.2, "subordinator": 1},
+    "like Persian": _HEAD_FINAL
+    | _NOUN_FIRST
+    | {"object": 0.85, "adposition": 1, "subordinator": 1},
+    "like Basque": _HEAD_FINAL | _NOUN_FINAL | {"object": 0.7, "adjective": 0.1},
+    "like Chinese": _HEAD_FIRST | _NOUN_FINAL | {"object": 0.35, "subject": 1, "adposition": 0.6},
+    "like Finnish": _HEAD_FIRST | _NOUN_FINAL | {"object": 0.3, "adposition": 0.1, "relative": 0.2},
+    "like Thai": _HEAD_FIRST | _NOUN_FIRST | {"subject": 1, "determiner": 0.2},
+    "like English": _HEAD_FIRST | _NOUN_FIRST | {"subject": 0.95, "adjective": 1, "determiner": 1},
+}
+_KINDS = {
+    "obj dobj iobj obl xcomp ccomp advcl": "object",
+    "nsubj nsubjpass": "subject",
+    "case": "adposition",
+    "aux auxpass cop": "auxiliary",
+    "mark": "subordinator",
+    "amod": "adjective",
+    "det nummod": "determiner",
+    "nmod compound": "genitive",
+    "acl": "relative",
+}
+_KIND_OF = {relation: kind for names, kind in _KINDS.items() for relation in names.split()}
+_SMALL = "adposition", "auxiliary", "subordinator"
+
+
+def kind_of(tree: Tree, word: Word) -> str:
+    """The kind of dependent that a word is, in either version of UD."""
+    if word.head and tree[word.head - 1].tag == "VERB" and word.relation in ("nmod", "compound"):
+        return "object" if word.relation == "nmod" else ""
+    return _KIND_OF.get(word.relation, "")
+
+
+def _rank(tree: Tree, k: int, before: bool) -> tuple[int, int]:
+    """How far from its head a dependent stands, among those on the same side."""
+    word = tree[k - 1]
+    kind = kind_of(tree, word)
+    moved = before != (k < word.head)
+    distance = abs(k - word.head)
+    of_verb = tree[word.head - 1].tag == "VERB"
+    if word.relation in ("cc", "punct", "conj", "parataxis", "appos") and of_verb:
+        return 6, distance
+    if word.relation in ("cc", "punct", "parataxis"):
+        return 6, distance
+    if word.relation in ("flat", "fixed", "name", "mwe") or kind == "auxiliary" and moved:
+        return 0, distance
+    if kind in ("adposition", "subordinator"):
+        return 5, distance
+    if kind == "relative" or kind == "genitive" and moved:
+        return 4, distance
+    return (1 if moved else 2), distance
+
+
+def _spread(tree: Tree, head: int, sides: Mapping[int, bool]) -> list[int]:
+    """The words of a subtree, given which words come before their heads."""
+    own = [k for k, word in enumerate(tree, 1) if word.head == head]
+    left = sorted((k for k in own if sides[k]), key=lambda k: _rank(tree, k, True))
+    right = sorted((k for k in own if not sides[k]), key=lambda k: _rank(tree, k, False))
+    parts = [*reversed(left), head, *right]
+    return [j for k in parts for j in ([k] if k == head else _spread(tree, k, sides))]
+
+
+def _sides(tree: Tree, order: Mapping[str, float], rng: np.random.Generator) -> dict[int, bool]:
+    sides = {}
+    for k, word in enumerate(tree, 1):
+        chance = order.get(kind_of(tree, word), float(k < word.head))
+        if word.relation == "advmod" and order["object"] > 0.5:
+            chance = 1
+        if kind_of(tree, word) == "adposition":  # each has its own side
+            sides[k] = sum(map(ord, word.form.lower())) * 37 % 100 < 100 * chance
+        else:
+            sides[k] = rng.random() < chance
+    for k, word in enumerate(tree, 1):
+        above = tree[word.head - 1]
+        if word.form == "," and above.head and sides[word.head] != (word.head < above.head):
+            sides[k] = not sides[k]  # a comma stays between a phrase and its head
+    return sides
+
+
+def reordered(
+    tree: Tree, order: Mapping[str, float], glued: bool, rng: np.random.Generator
+) -> Tree:
+    """A tree in another order. If `glued`, small words become endings, as in Turkish."""
+    tree = list(tree)
+    if tree[0].tag != "PROPN":
+        tree[0] = tree[0]._replace(form=tree[0].form.lower())
+    heads = [word.head for word in tree]
+    kept = _spread(tree, heads.index(0) + 1, _sides(tree, order, rng))
+    for k, word in enumerate(list(tree), 1):
+        kind = kind_of(tree, word)
+        is_article = word.relation == "det" and len(word.form) <= 3
+        if glued and k not in heads and k in kept and (kind in _SMALL or is_article):
+            kept.remove(k)
+            host = tree[word.head - 1]
+            ending = "" if is_article else word.form.lower()
+            tree[word.head - 1] = host._replace(form=host.form + ending)
+    places = {0: 0} | {k: place for place, k in enumerate(kept, 1)}
+    return [tree[k - 1]._replace(head=places[tree[k - 1].head]) for k in kept]
+
+
+def function_headed(tree: Tree) -> Tree:
+    """A tree in which auxiliaries, adpositions and subordinators head their phrases."""
+    heads = [0, *(word.head for word in tree)]
+    small = [k for k, word in enumerate(tree, 1) if word.head and kind_of(tree, word) in _SMALL]
+    top = list(range(len(heads)))  # of the phrase of each word
+    for k in sorted(small, key=lambda k: abs(k - tree[k - 1].head)):
+        content = tree[k - 1].head
+        below = top[content]
+        is_auxiliary = kind_of(tree, tree[k - 1]) == "auxiliary"
+        for other, word in enumerate(tree, 1):
+            beyond = (other - k) * (k - content) > 0
+            is_subject = is_auxiliary and kind_of(tree, word) == "subject"
+            if heads[other] == below and other != k and (beyond or is_subject):
+                heads[other] = k
+        heads[k] = heads[below]
+        heads[below] = k
+        top[content] = k
+    return [word._replace(head=head) for word, head in zip(tree, heads[1:], strict=True)]
