@@ -112,6 +112,7 @@ def fitted_table(
     usable = [k for k, lesson in enumerate(chosen) if heads in lesson.sample.held]
     if heads == "function":
         usable = [k for k in usable if chosen[k].sample.real]
+    usable = [k for k in usable if chosen[k].sample.real or k % 2]  # half the copies are enough
     plain = [k for k in usable if not chosen[k].lexicon.words]
     arcs = [tagged_arcs(chosen[k].sample, heads, knowledge) for k in plain]
     for_tags = fitted_weights(arcs, [chosen[k].weight for k in plain], rules)

@@ -135,12 +135,12 @@ def _samples_of(number: int, name: str) -> Iterator[Sample]:
         yield _sample(f"{name} transcribed", genus, 0.3 * weight, spoken, 20_000)
     rng = np.random.default_rng(number)
     trees = trees[: int((np.cumsum([len(tree) for tree in trees]) <= 16_000).sum())]
-    copies = 3 if FOLD[genus] else 1  # there are few languages outside Indo-European
+    copies = len(ORDERS) if FOLD[genus] else 2  # there are few languages outside Indo-European
     for k in range(copies):
-        title = list(ORDERS)[(3 * number + k) % len(ORDERS)]
+        title = list(ORDERS)[(number + 3 * k) % len(ORDERS)]
         glued = title in ("like Japanese", "like Basque", "like Finnish") and rng.random() < 0.6
         made = [reordered(tree, ORDERS[title], glued, rng) for tree in trees]
-        yield _sample(f"{name} {title}", genus, 0.5 * weight / copies, made, 12_000)
+        yield _sample(f"{name} {title}", genus, 0.8 * weight / copies, made, 12_000)
 
 
 @cache

@@ -19,7 +19,7 @@ from gramind.priors.tags import Text, text_of
 from gramind.priors.vocabulary import look_up, vocabulary
 
 BATCH = 512
-ROWS = 8000  # drawn from a text of weight 1
+ROWS = 12_000  # drawn from a text of weight 1
 
 
 class Lesson(NamedTuple):
@@ -87,7 +87,7 @@ def trained(
     speeds = [np.zeros_like(part) for part in network]
     squares = [np.zeros_like(part) for part in network]
     masks = (rng.random((8 * BATCH, cues.shape[1])) > dropout) / np.float32(1 - dropout)
-    steps = 1200
+    steps = 1800
     for step, rows in enumerate(rng.integers(len(cues), size=(steps, BATCH))):
         mask = masks[rng.integers(7 * BATCH) :][:BATCH]
         slopes = _slopes(network, (cues[rows] - mean) * mask, truth[rows])
@@ -128,7 +128,7 @@ def fitted_guessers(lessons: Sequence[Lesson]) -> tuple[list[Network], list[Floa
         for k, found in enumerate(shares):
             later = comparable(lessons[k].census, later_cues(lessons[k].census, found))
             cues[k] = np.hstack([cues[k], later], dtype=np.float32)
-        network = trained((_word_examples(lessons[k], cues[k]) for k in teachers), 96, 0.35, 1.0)
+        network = trained((_word_examples(lessons[k], cues[k]) for k in teachers), 128, 0.4, 0.8)
         networks.append(network)
         shares = [
             within(network(own), lesson.lexicon.for_words(lesson.census.words) @ AS_GUESSES)
