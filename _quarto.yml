@@ -1,49 +1,82 @@
+# Render with `nbdev-docs`, which reads this file through the link in nbs/. Paths start there.
 project:
   type: website
-  output-dir: _site
-  render:
-    - "nbs/**/*.ipynb"
+
+metadata-files: [nbdev.yml]
+filters: [site.lua]
 
 execute:
   enabled: false
 
+format:
+  html:
+    theme: [default, site.scss]
+    toc: true
+    html-math-method: mathml
+    html-table-processing: none
+    code-summary: Show the code
+    code-overflow: scroll
+    format-links: false
+    lang: en
+
 website:
-  title: gramind
   search: true
+  page-navigation: true
   sidebar:
+    style: docked
+    collapse-level: 1
     contents:
-      - nbs/index.ipynb
+      - text: Front page
+        href: index.ipynb
       - section: Guide
-        contents: ["nbs/guide/*.ipynb"]
+        contents: "0_guide/*.ipynb"
       - section: 1. Preliminaries
-        contents:
-          - nbs/1_preliminaries/00_overview.ipynb
-          - section: Data
-            contents: ["nbs/1_preliminaries/data/*.ipynb"]
-          - section: The kernel
-            contents: ["nbs/1_preliminaries/kernel/*.ipynb"]
-          - section: Grammars
-            contents: ["nbs/1_preliminaries/grammars/*.ipynb"]
-          - section: Learning
-            contents: ["nbs/1_preliminaries/learning/*.ipynb"]
-          - section: Evaluation
-            contents: ["nbs/1_preliminaries/evaluation/*.ipynb"]
-          - nbs/1_preliminaries/9*.ipynb
-      - section: 2. PCFG-BCL
-        contents: ["nbs/2_bcl/*.ipynb"]
-      - section: 3. Unambiguity
-        contents: ["nbs/3_unambiguity/*.ipynb"]
-      - section: 4. Curricula
-        contents: ["nbs/4_curricula/*.ipynb"]
-      - section: 5. Scalable VB
-        contents: ["nbs/5_scalable_vb/*.ipynb"]
-      - section: 6. Heads
-        contents: ["nbs/6_heads/*.ipynb"]
+        contents: "1_preliminaries/*.ipynb"
+      - section: 2. Why EM fails
+        contents: "2_heads/*.ipynb"
+      - section: 3. PCFG-BCL
+        contents: "3_bcl/*.ipynb"
+      - section: 4. Unambiguity
+        contents: "4_unambiguity/*.ipynb"
+      - section: 5. Curricula
+        contents: "5_curricula/*.ipynb"
+      - section: 6. Scalable VB
+        contents: "6_scalable_vb/*.ipynb"
       - section: 7. Priors
-        contents: ["nbs/7_priors/*.ipynb"]
+        contents: "7_priors/*.ipynb"
       - section: 8. Phrases
-        contents: ["nbs/8_phrases/*.ipynb"]
-      - section: The interface
-        contents: ["nbs/interface/*.ipynb"]
-      - section: Appendix
-        contents: ["nbs/appendix/*.ipynb"]
+        contents: "8_phrases/*.ipynb"
+      - section: Appendices
+        contents:
+          - section: A. Reading files
+            contents: "9_appendices/a_reading_files/*.ipynb"
+          - section: B. The fast kernel
+            contents: "9_appendices/b_kernel/*.ipynb"
+          - section: C. Each chapter's workings
+            contents:
+              - section: 1. Grammars
+                contents: "9_appendices/c_workings/1a_grammars/*.ipynb"
+              - section: 1. Learning
+                contents: "9_appendices/c_workings/1b_learning/*.ipynb"
+              - section: 1. Evaluation
+                contents: "9_appendices/c_workings/1c_evaluation/*.ipynb"
+              - section: 2. Why EM fails
+                contents: "9_appendices/c_workings/2_heads/*.ipynb"
+              - section: 3. PCFG-BCL
+                contents: "9_appendices/c_workings/3_bcl/*.ipynb"
+              - section: 5. Curricula
+                contents: "9_appendices/c_workings/5_curricula/*.ipynb"
+              - section: 6. Scalable VB
+                contents: "9_appendices/c_workings/6_scalable_vb/*.ipynb"
+              - section: 7. Priors
+                contents: "9_appendices/c_workings/7_priors/*.ipynb"
+              - section: 8. Phrases
+                contents: "9_appendices/c_workings/8_phrases/*.ipynb"
+          - section: D. The interface
+            contents: "9_appendices/d_interface/*.ipynb"
+          - section: E. Benchmarks and tools
+            contents: "9_appendices/e_benchmarks/*.ipynb"
+          - text: F. Reference
+            href: 9_appendices/f_reference.ipynb
+          - text: G. Glossary
+            href: 9_appendices/g_glossary.ipynb

@@ -1,4 +1,4 @@
-"""Each dependency recipe, with its defaults, beside the baseline."""
+"""The dependency recipes of the papers, with their defaults, beside the baseline."""
 
 import logging
 from typing import Any
@@ -12,13 +12,13 @@ from gramind.evaluation.kit import NINE, treebank
 
 METHOD = """Universal Dependencies (UD) is the mean over nine test sets, with universal tags; a
 treebank with no train file is trained on its dev set. The Penn sample has Penn tags, and is both
-trained and scored on, which flatters the supervised row; `auto` is given `--heads function` there.
-Punctuation is not scored. `auto` uses linguistic knowledge whose weights were chosen on dev trees:
-those of these nine treebanks, and for function heads French and a quarter of the Penn sample."""
+trained and scored on, which flatters the supervised row. Punctuation is not scored. Each is one
+run. The recipes differ in the lengths that they learn from, as well as in method."""
 LEARNERS: dict[str, dict[str, Any]] = {
-    **{name: {"recipe": name} for name in ("em", "unambiguity", "curriculum", "heads")},
-    "auto, plain text": {"recipe": "auto", "tokens": "word"},
-    "auto, tags": {"recipe": "auto"},
+    "em, learning from ≤40 words": {"recipe": "em"},
+    "unambiguity, learning from ≤10 words": {"recipe": "unambiguity"},
+    "curriculum": {"recipe": "curriculum"},
+    "heads": {"recipe": "heads"},
     "supervised": {"recipe": "supervised"},
 }
 
@@ -30,8 +30,7 @@ def scores(name: str) -> list[list[float]]:
     gold = [attachment(bank.test, bank.test, max_length=limit) for limit in limits]
     rows = [[max(b.uas for b in found.baselines.values()) for found in gold]]
     for options in LEARNERS.values():
-        heads = "function" if (name, options["recipe"]) == ("wsj_sample", "auto") else None
-        trees = gm.induce(bank.train, heads=heads, **options).parse(bank.test)
+        trees = gm.induce(bank.train, **options).parse(bank.test)
         rows.append([attachment(bank.test, trees, max_length=limit).uas for limit in limits])
     return rows
 

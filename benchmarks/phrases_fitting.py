@@ -1,4 +1,4 @@
-"""Fit the weights of the guide to trees, and print them for `nbs/8_phrases/09_guide.ipynb`.
+"""Fit the weights of the guide to trees, and print them for `nbs/8_phrases/03_guide.ipynb`.
 
 The weights maximise the probability of the binary trees that hold all the treebank's phrases.
 """

@@ -1,0 +1,37 @@
+-- Quarto's last word on each page, and on the README.
+
+local function is_remote(block)
+  return block.text ~= nil and block.text:find('src="https?://') ~= nil
+end
+
+local function Meta(meta)
+  if not meta.processed then
+    io.stderr:write("\nBuild this site with `nbdev-docs` or `nbdev-preview`, not with `quarto` itself.\n")
+    os.exit(1)
+  end
+  -- Quarto loads libraries for live widgets from other hosts. No page needs them.
+  if meta["header-includes"] then
+    meta["header-includes"] = meta["header-includes"]:map(function(blocks)
+      return blocks:walk({ RawBlock = function(block) if is_remote(block) then return {} end end })
+    end)
+  end
+  return meta
+end
+
+-- The README lies one folder above the notebooks.
+local function Link(link)
+  if quarto.doc.is_format("gfm") and link.target:find("%.ipynb") then
+    link.target = "nbs/" .. link.target:gsub("^%./", "")
+    return link
+  end
+end
+
+local function Pandoc(page)
+  if quarto.doc.is_format("gfm") then
+    page.blocks:insert(1, pandoc.BlockQuote(pandoc.Para(page.meta.description)))
+    page.blocks:insert(1, pandoc.RawBlock("html", "<!-- Made from nbs/index.ipynb by nbdev-readme. -->"))
+    return page
+  end
+end
+
+return { { Meta = Meta, Link = Link, Pandoc = Pandoc } }
