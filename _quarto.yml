@@ -11,6 +11,7 @@ execute:
 format:
   html:
     theme: [default, site.scss]
+    css: fonts/math.css
     toc: true
     html-math-method: mathml
     html-table-processing: none
@@ -49,7 +50,7 @@ website:
       - section: Appendices
         contents:
           - section: A. Reading files
-            contents: "9_appendices/a_reading_files/*.ipynb"
+            contents: "9_appendices/a_reading/*.ipynb"
           - section: B. The fast kernel
             contents: "9_appendices/b_kernel/*.ipynb"
           - section: C. Each chapter's workings

@@ -120,7 +120,7 @@ def report_english() -> None:
         "child-directed speech, words": (speech, children, None, {}),
     }
     for kind, tokens in ("tags", "xpos"), ("words", "word"):
-        options = {"tokens": tokens, "heads": "function"}
+        options: dict[str, Any] = {"tokens": tokens, "heads": "function"}
         jobs[f"Penn sample, {kind}, ≤10 words"] = penn, penn, 10, options
         jobs[f"the same after its first 1,000 sentences ({kind})"] = penn, penn[1000:], 10, options
     gm.induce("synthetic", tokens="word")  # to compile

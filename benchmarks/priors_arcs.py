@@ -134,7 +134,7 @@ class Arcs:
     def columns(self, rules: Sequence[Rule]) -> Floats:
         return np.array([self.column(rule) for rule in rules], np.float32)
 
-    def marginals(self, bias: Floats) -> tuple[float, Floats]:
+    def marginals(self, bias: Floats) -> tuple[float, Any]:
         """The log total of all the sentences, and the probability of each arc."""
         found = np.zeros(len(bias))
         totals, _ = _sum(_Query(FLAT, NO_GRAMMAR, self.blank, bias, 1), marginals=found)
@@ -143,7 +143,7 @@ class Arcs:
     def best(self, scores: Floats) -> Ints:
         return best_trees(FLAT, NO_GRAMMAR, self.blank, bias=scores, threads=1)[1]
 
-    def _indicator(self, heads: Ints) -> Floats:
+    def _indicator(self, heads: Ints) -> Any:
         found = np.zeros(len(self.step), np.float32)
         found[self.rows[:-1] + np.where(heads > 0, heads - 1, self.place)] = 1
         return found
@@ -151,7 +151,7 @@ class Arcs:
     @cached_property
     def truth(self) -> Floats:
         """1 for the arcs of the nearest trees in which no arcs cross."""
-        return self._indicator(self.best(self._indicator(self.seen.heads)))
+        return np.asarray(self._indicator(self.best(self._indicator(self.seen.heads))))
 
 
 def is_on_arcs(condition: str) -> bool:

@@ -1,7 +1,7 @@
-"""Fit all that `auto` is given: to every language, and again with each fold of families left out.
+"""Fit all that `auto` is given: to every language, and again with each family left out.
 
 This writes the networks into the package, and prints the tables for the notebooks that hold them.
-The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes five minutes on two cores.
+The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes ten minutes on two cores.
 """
 
 import pickle
@@ -75,7 +75,7 @@ def fitted_order(chosen: Sequence[Lesson], shares: Sequence[Floats]) -> Floats:
         truth = np.array([lesson.sample.order[name] for lesson, _ in known])
         decay = 0.1 if guessed else 0.02
         table[used, column] = _logistic(cues[:, guessed, used], truth, weights, decay)
-    return table.round(1) + 0.0
+    return np.asarray(table.round(1) + 0.0)
 
 
 def tagged_arcs(sample: Sample, heads: str, knowledge: Knowledge) -> Arcs:
@@ -159,7 +159,7 @@ def main() -> None:
         for k, network in enumerate(fits[0].networks)
         for name, part in network._asdict().items()
     }
-    np.savez_compressed(GUESSER, **arrays)  # type: ignore[arg-type]
+    np.savez_compressed(GUESSER, **arrays)
     print(order_table(fits[0].order_weights), *fits[0].tables.values(), sep="\n")
 
 

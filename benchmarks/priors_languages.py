@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from priors_reordering import ORDERS, Tree, Word, function_headed, kind_of, reordered
+from priors_reordering import (
+    ORDERS,
+    Tree,
+    Word,
+    function_headed,
+    isolating,
+    kind_of,
+    only,
+    reordered,
+)
 
 from gramind.data.corpus import Column, Corpus, assemble
 from gramind.data.datasets import splits_of
@@ -32,11 +41,10 @@ GENERA = {
     "Basque": "eu_bdt",
     "Kartvelian": "ka_glc",
 }
-# Each fold is left out in turn. The first is all of Indo-European, with an English-based creole.
+# Each family is left out in turn. The first is Indo-European, with an English-based creole.
 FOLDS = (
     "Germanic Slavic Baltic Romance Italic Celtic Iranian Indic Armenian",
-    "Semitic Japonic Finnic",
-    "Sinitic Turkic Basque Kartvelian",
+    *"Semitic Japonic Finnic Sinitic Turkic Basque Kartvelian".split(),
 )
 GENUS = {name: genus for genus, names in GENERA.items() for name in names.split()}
 FOLD = {genus: fold for fold, genera in enumerate(FOLDS) for genus in genera.split()}
@@ -117,9 +125,7 @@ def _transcribed(tree: Tree) -> Tree:
     """As speech is often written down: in small letters, and with no punctuation."""
     heads = {word.head for word in tree}
     kept = [k for k, word in enumerate(tree, 1) if word.tag != "PUNCT" or k in heads]
-    places = {0: 0} | {k: place for place, k in enumerate(kept, 1)}
-    words = [tree[k - 1] for k in kept]
-    return [word._replace(form=word.form.lower(), head=places[word.head]) for word in words]
+    return [word._replace(form=word.form.lower()) for word in only(tree, kept)]
 
 
 def _samples_of(number: int, name: str) -> Iterator[Sample]:
@@ -140,6 +146,8 @@ def _samples_of(number: int, name: str) -> Iterator[Sample]:
         title = list(ORDERS)[(number + 3 * k) % len(ORDERS)]
         glued = title in ("like Japanese", "like Basque", "like Finnish") and rng.random() < 0.6
         made = [reordered(tree, ORDERS[title], glued, rng) for tree in trees]
+        if title in ("like Chinese", "like Thai"):
+            made = isolating(made)
         yield _sample(f"{name} {title}", genus, 0.8 * weight / copies, made, 12_000)
 
 

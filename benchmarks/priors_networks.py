@@ -83,7 +83,7 @@ def trained(
     rng = np.random.default_rng(0)
     mean = cues.mean(axis=0)
     shapes = (cues.shape[1], hidden), (hidden,), (hidden, truth.shape[1]), (truth.shape[1],)
-    network = Network(*(0.05 * rng.standard_normal(shape, np.float32) for shape in shapes))
+    network = Network._make(0.05 * rng.standard_normal(shape, np.float32) for shape in shapes)
     speeds = [np.zeros_like(part) for part in network]
     squares = [np.zeros_like(part) for part in network]
     masks = (rng.random((8 * BATCH, cues.shape[1])) > dropout) / np.float32(1 - dropout)

@@ -102,3 +102,18 @@ def cli(here, command):
         return done
 
     return run
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    found = next(
+        filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
+    )
+    if not found:
+        pytest.skip("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=found).new_page()
+        page.set_default_timeout(240_000)
+        yield page

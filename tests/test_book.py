@@ -6,8 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
-import readme
+from pages import lost_words
 from rerun import ROOT, execute, kernel, notebooks
 
 
@@ -50,6 +51,29 @@ def test_the_export_is_current(tmp_path):
     assert sources(tmp_path / "gramind") == sources(ROOT / "gramind"), "run nbdev-export"
 
 
-def test_the_readme_is_current():
-    for path, text in readme.generated().items():
-        assert path.read_text(encoding="utf-8") == text, "run python tools/readme.py"
+def test_the_readme_has_the_front_page_and_no_dead_link():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not lost_words(ROOT / "nbs/index.ipynb", readme), "run nbdev-readme"
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", readme):
+        assert (ROOT / target).exists(), target
+
+
+def test_every_notebook_is_in_the_sidebar():
+    listed = re.findall(r'([\w/*]+\.ipynb)"?$', (ROOT / "_quarto.yml").read_text(), re.M)
+    assert sorted(p for entry in listed for p in ROOT.glob(f"nbs/{entry}")) == notebooks()
+
+
+def test_every_widget_has_a_slider_for_the_site():
+    for path in notebooks():
+        text = path.read_text(encoding="utf-8")
+        if "jupyter.widget-view" in text:
+            assert 'class=\\"slider\\"' in text, path
+
+
+def test_the_reference_is_current(shared):
+    path = ROOT / "nbs/9_appendices/f_reference.ipynb"
+    stored, fresh = (
+        [output.data for cell in notebook.cells for output in cell.get("outputs", [])]
+        for notebook in (nbformat.read(path, 4), execute(path, shared))
+    )
+    assert stored == fresh, f"run python tools/rerun.py {path.relative_to(ROOT)}"

@@ -5,7 +5,6 @@ import os
 import re
 import secrets
 import shlex
-import shutil
 import subprocess
 import sys
 import time
@@ -62,6 +61,7 @@ def test_the_commands_on_a_page_run(path, here, request):
     samples = {
         "txt": text,
         "mrg": "\n".join(corpus.brackets),
+        "lexicon": "the DET\nthat DET PRON SCONJ",
         "pcfg": "S -> S 'and' S [0.2] | 'owls' 'hoot' [0.8]",
     }
     for line in commands(path):
@@ -109,21 +109,6 @@ def lab(here):
             yield f"{json.loads(found[0].read_text())['url']}lab/tree/{{}}?token={token}"
         finally:
             server.terminate()
-
-
-@pytest.fixture
-def page():
-    from playwright.sync_api import sync_playwright
-
-    found = next(
-        filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
-    )
-    if not found:
-        pytest.skip("no Chromium on PATH")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=found).new_page()
-        page.set_default_timeout(240_000)
-        yield page
 
 
 def test_the_explorer_answers_in_jupyterlab(page, lab):

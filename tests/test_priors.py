@@ -14,7 +14,8 @@ from gramind.grammars.dmv import tree_counts
 from gramind.kernel.dependency import arc_marginals
 from gramind.priors.classes import exchange, neighbours
 from gramind.priors.guided import BiasedDMV, Guided, guided_marginals, least_risk, parse_guided
-from gramind.priors.order import Language
+from gramind.priors.model import view_of
+from gramind.priors.order import TRAITS, Language
 from gramind.priors.rules import _PLAIN, _WITH_TAGS, arc_bias, plain_bias, read_rules
 from gramind.priors.tables import PRIORS
 from gramind.priors.tags import GROUPS, TAGS, Text, members
@@ -242,7 +243,7 @@ def test_a_bad_rule_is_named(corpus, here, line):
 
 
 def test_a_damaged_model_is_refused(corpus, here):
-    gm.induce(corpus, tokens="word", iterations=1).save("model")
+    gm.induce(corpus, tokens="word", iterations=1, lexicon={"the": "DET"}).save("model")
     header, arrays = read_archive("model")
     changes = [
         ({name: value}, {})
@@ -283,7 +284,7 @@ def random_rules(rng):
         side = rng.choice(["", "head-"])
         if rng.random() < 0.5:
             return side + rng.choice(_PLAIN)
-        return f"{side}{rng.choice(_WITH_TAGS)}:{tags()}"
+        return f"{side}{rng.choice(_WITH_TAGS)}:{tags() if rng.random() < 0.8 else 'linker'}"
 
     lines = []
     for _ in range(12):
@@ -297,6 +298,9 @@ def random_rules(rng):
 def test_the_compiled_prior_is_the_plain_one_for_any_table_and_uncertain_tags(seed):
     rng = np.random.default_rng(seed)
     language = Language(rng.dirichlet([0.2] * len(TAGS), 9), rng.uniform(-1, 1, 9), SWITCHES)
+    traits = rng.uniform(-1, 1, (9, len(TRAITS)))
+    traits[:, TRAITS.index("linker")] = rng.random(9)
+    language = replace(language, traits=traits)
     sentences = gm.Sentences.of([rng.integers(18, size=n) for n in rng.integers(1, 15, 19)])
     rules = random_rules(rng)
     expected = plain_bias(rules, language, sentences)
@@ -313,3 +317,109 @@ def test_one_sweep_finds_a_tree_of_least_risk(seed):
     sentences = gm.Sentences.of([rng.integers(18, size=n) for n in lengths])
     marginals = guided_marginals(grammar, sentences, probabilities)
     assert (parse_guided(grammar, sentences, probabilities) == least_risk(marginals)).all()
+
+
+@pytest.fixture(scope="module")
+def plain(corpus):
+    return gm.read([sentence.words for sentence in corpus])
+
+
+def guessed_tags(model, source):
+    return [sentence.tags for sentence in model.parse(source, guess_tags=True)]
+
+
+def test_a_stated_order_is_used_and_the_rest_is_inferred(corpus):
+    inferred = gm.induce(corpus)
+    stated = gm.induce(corpus, word_order="SOV, postpositions")
+    expected = inferred.language.switches | {"verb-final": 1, "postpositions": 1}
+    assert stated.language.switches == expected
+    assert (stated.parse(corpus).heads != inferred.parse(corpus).heads).any()
+    for order, cause in ("SVO,verb-final", "both"), ("postposition", "did you mean"), (3, "text"):
+        with pytest.raises(gm.GramindError, match=cause):
+            gm.induce(corpus, word_order=order)
+
+
+def test_a_lexicon_is_obeyed_and_helps(corpus, plain, cli, here):
+    known = {w: t for s in corpus for w, t in zip(s.words, s.tags, strict=True) if t != "NOUN"}
+    (here / "mine").write_text("".join(f"{w}\t{t}\n" for w, t in known.items()) + "zork SYM\n")
+    plain.write("plain.txt")
+    cli("train plain.txt --lexicon mine -o model")
+    model = gm.load("model")
+    assert guessed_tags(model, [["the", "zork"]]) == [("DET", "SYM")]
+    scores = [gm.evaluate(corpus, m.parse(corpus)).uas for m in (gm.induce(plain), model)]
+    assert scores[1] > scores[0]
+    same = gm.induce("plain.txt", lexicon=known | {"zork": "SYM"})
+    assert np.array_equal(same.probabilities, model.probabilities)
+
+
+@pytest.mark.parametrize("line, cause", [("owl", "a word and then"), ("owl NUON", "'NOUN'")])
+def test_a_bad_lexicon_is_named(plain, here, line, cause):
+    (here / "mine").write_text(f"the DET\n\n{line}\n")
+    with pytest.raises(gm.GramindError, match=f"mine, line 3: .*{cause}"):
+        gm.induce(plain, lexicon="mine")
+
+
+def test_a_lexicon_beside_tags_is_reported(corpus, caplog):
+    gm.induce(corpus, lexicon={"the": "DET"})
+    assert "the lexicon is not used" in caplog.text
+
+
+@pytest.mark.parametrize("share", [0.05, 0.7])
+def test_partly_tagged_text(corpus, plain, share):
+    rng = np.random.default_rng(0)
+    partly = [
+        [(w, t if rng.random() < share else "_") for w, t in zip(s.words, s.tags, strict=True)]
+        for s in corpus
+    ]
+    model = gm.induce(partly)
+    assert model.language.switches["guessed"] == pytest.approx(1 - share, abs=0.05)
+    scores = [gm.evaluate(corpus, m.parse(plain)).uas for m in (gm.induce(plain), model)]
+    assert scores[1] > scores[0]
+    view = view_of(model, gm.read([[("the", "VERB"), ("owl", "_")]]))
+    assert view.language.tags[0, TAGS.index("VERB")] == 1
+    ignoring = gm.induce(partly, tokens="word")
+    assert np.array_equal(ignoring.probabilities, gm.induce(plain).probabilities)
+
+
+def test_a_model_of_words_never_reads_tags(corpus, plain):
+    model = gm.induce(corpus, tokens="word", lexicon={"the": "DET"})
+    assert np.array_equal(model.parse(corpus).heads, model.parse(plain).heads)
+
+
+def test_nothing_depends_on_the_script(plain):
+    """The same text in Georgian letters, which have no capitals, gets the same trees."""
+    georgian = {ord("a") + k: 0x10D0 + k for k in range(26)}
+    small = [[word.lower() for word in s.words] for s in plain]
+    other = [[word.translate(georgian) for word in words] for words in small]
+    first, second = (gm.induce(text).parse(text).heads for text in (small, other))
+    assert (first == second).mean() > 0.99
+
+
+@pytest.mark.parametrize("tokens", ["upos", "word"])
+def test_a_sentence_gets_the_same_tree_in_any_company(corpus, monkeypatch, here, tokens):
+    gm.induce(corpus, tokens=tokens).save("model")
+    model = gm.load("model")
+    together = model.parse(corpus)
+    assert [model.parse(corpus[k : k + 1])[0].heads for k in range(20)] == [
+        s.heads for s in together[:20]
+    ]
+    monkeypatch.setattr("gramind.priors.model._PIECE", 50)
+    assert np.array_equal(model.parse(corpus).heads, together.heads)
+
+
+def test_damaged_kinds_of_word_are_refused(corpus, here):
+    gm.induce(corpus).save("model")
+    header, arrays = read_archive("model")
+    for name in [name for name in arrays if name.startswith("detail-")]:
+        for damaged in arrays[name][:-1], arrays[name] * np.nan:
+            write_archive("bad", header, arrays | {name: damaged})
+            with pytest.raises(gm.GramindError, match="damaged"):
+                gm.load("bad")
+
+
+def test_a_checkpoint_refuses_another_lexicon(plain, here):
+    options = {"checkpoint": "run", "iterations": 2}
+    gm.induce(plain, lexicon={"the": "DET"}, **options)
+    gm.induce(plain, lexicon={"the": "DET"}, resume=True, **options)
+    with pytest.raises(gm.GramindError, match="lexicon"):
+        gm.induce(plain, lexicon={"the": "NOUN"}, resume=True, **options)

@@ -17,10 +17,13 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: quarto-dev/quarto-actions/setup@v2
+        with:
+          version: 1.9.38
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: _site
+          path: _docs
 
   other-systems:
     strategy:

@@ -24,9 +24,12 @@ from ..kernel.sentences import Floats
 QUICK = os.environ.get("GRAMIND_QUICK", "") not in ("", "0")
 NINE = "ar_padt eu_bdt cs_cltt da_ddt nl_lassysmall en_ewt pt_bosque sl_sst sv_lines".split()
 
-# %% ../../nbs/9_appendices/e_benchmarks/02_experiments_kit.ipynb #513af417
+# %% ../../nbs/9_appendices/e_benchmarks/02_experiments_kit.ipynb #067b9049
 FIFTEEN = """af_afribooms cy_ccg fa_seraji fi_ftb he_htb hi_hdtb hy_armtdp ja_gsd ka_glc la_perseus
 lt_alksnis mt_mudt pcm_nsc ug_udt zh_gsd""".split()
+_LANGUAGES = """Arabic Basque Czech Danish Dutch English Portuguese Slovenian Swedish Afrikaans Welsh
+Persian Finnish Hebrew Hindi Armenian Japanese Georgian Latin Lithuanian Maltese Naija Uyghur Chinese"""
+LANGUAGES = dict(zip(NINE + FIFTEEN, _LANGUAGES.split(), strict=True))
 
 
 class Treebank(NamedTuple):

@@ -87,7 +87,7 @@ def order_cues(text: Text, tags: Floats, of_words: dict[str, float]) -> Floats:
             found[cue] = _first_of_pair(text, tags, *cue.split())
     return np.array([found.get(cue, 0.0) for cue in ORDER_CUES])
 
-# %% ../../nbs/7_priors/01_directions.ipynb #805ade0f
+# %% ../../nbs/7_priors/01_directions.ipynb #402c2b9b
 def switches_for(
     text: Text, tags: Floats, of_words: dict[str, float], weights: Floats = ORDER_WEIGHTS
 ) -> dict[str, float]:
@@ -97,7 +97,7 @@ def switches_for(
     switches = dict(zip(DIRECTIONS, (1 / (1 + np.exp(-scores))).tolist(), strict=True))
     uses = np.bincount(text.ids, minlength=len(tags)) @ tags
     per_noun = uses @ members("ADP") / (uses @ members("noun") + 1)
-    switches["many-adpositions"] = ramp(per_noun, 0.1, 0.4)
+    switches["many-adpositions"] = ramp(float(per_noun), 0.1, 0.4)
     return {name: round(value, 3) for name, value in switches.items()}
 
 # %% ../../nbs/7_priors/01_directions.ipynb #9ac1ec6c

@@ -105,13 +105,13 @@ def read_lexicon(source: PathLike | Mapping[str, str | Iterable[str]]) -> Lexico
     texts = texts_in(read_whole(source), os.fspath(source), None)
     return lexicon_of(entry for file, text in texts for entry in _entries_in(text, file))
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #41b3540f
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #cbf92a7e
 def given_tags(corpus: Corpus) -> tuple[Floats, Ints]:
     "Shares of the universal tags, and the row of them for each token; all 0 if it has no tag."
     names = (*corpus.upos.names, *corpus.xpos.names)
     shares = np.array([shares_of(name) for name in names])
     shares[[name == "_" for name in names]] = 0
-    has_upos = shares.any(axis=1)[corpus.upos.ids]
+    has_upos = (shares.sum(axis=1) > 0)[corpus.upos.ids]
     return shares, np.where(has_upos, corpus.upos.ids, len(corpus.upos.names) + corpus.xpos.ids)
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #b756e537

@@ -54,13 +54,13 @@ def from_tags(corpus: Corpus, encoder: Encoder, text: Text, knowledge: Knowledge
     kinds = kinds_of(corpus, text, tags, encoder.keep_punctuation)
     return Measured(language, np.arange(len(tags)), kinds)
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/15_measuring.ipynb #94f61e25
+# %% ../../nbs/9_appendices/c_workings/7_priors/15_measuring.ipynb #1941fd6b
 MAX_CENSUS = 300_000
 
 
 def _part_of(corpus: Corpus) -> Corpus:
-    every = 1 + corpus.lengths.sum() // MAX_CENSUS
-    return corpus[np.arange(len(corpus)) // 50 % every == 0]
+    every = 1 + int(corpus.lengths.sum()) // MAX_CENSUS
+    return corpus[np.flatnonzero(np.arange(len(corpus)) // 50 % every == 0)]
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/15_measuring.ipynb #8259d654
 def tags_of_symbols(census: Census, shares: Floats, symbols: Ints, size: int) -> Floats:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_text', 'GuidedModel']
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/16_model.ipynb #921a34ca
+# %% ../../nbs/9_appendices/c_workings/7_priors/16_model.ipynb #da7ffb55
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..data.corpus import Column, Corpus
-from ..data.errors import check_real, printable
+from ..data.errors import check_choice, check_real, printable
 from ..data.punctuation import restore_tokens
 from ..data.reading import Source
 from ..grammars.dmv import sample_trees
@@ -113,13 +113,14 @@ def _likeliest_tags(model: "GuidedModel", corpus: Corpus) -> Column:
     tags[corpus.punctuation] = TAGS.index("PUNCT")
     return Column(tags, tuple("CCONJ" if tag == "CONJ" else tag for tag in TAGS))
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/16_model.ipynb #666142d2
+# %% ../../nbs/9_appendices/c_workings/7_priors/16_model.ipynb #42d6ed8b
 def _restored_detail(
     header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], encoder: Encoder
 ) -> Kinds | Tagger | None:
     if "detail" not in header:
         return None
-    restore = {"kinds": restored_kinds, "tagger": restored_tagger}[header["detail"]["kind"]]
+    check_choice("detail", header["detail"]["kind"], ["kinds", "tagger"])
+    restore = restored_kinds if header["detail"]["kind"] == "kinds" else restored_tagger
     own = {key[len("detail-") :]: arrays[key] for key in arrays if key.startswith("detail-")}
     return restore(header["detail"], own, encoder)
 

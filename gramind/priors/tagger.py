@@ -89,13 +89,13 @@ def tagger_for(
         reads_tags=reads_tags,
     )
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/14_tagger.ipynb #19e23fbb
+# %% ../../nbs/9_appendices/c_workings/7_priors/14_tagger.ipynb #63644634
 def _of_words(tagger: Tagger, words: list[str]) -> tuple[Floats, Floats]:
     "Each word's shares out of context, and its cues."
     rows = np.array([tagger.numbers.get(word, -1) for word in words])
     known = rows >= 0
     rarity = (1 + known * tagger.uses[rows]) ** -0.5
-    weights = 0.1 + (tagger.uses <= 3)
+    weights = np.where(tagger.uses <= 3, 1.1, 0.1)
     alike = [
         affixes.average(tagger.shares, weights, pull, affixes.groups_of(words))
         for affixes, pull in zip(tagger.affixes, (5, 5, 1), strict=True)
@@ -137,11 +137,11 @@ def token_cues(tagger: Tagger, corpus: Corpus, text: Text) -> list[Block]:
         blocks.append(Block(odds, np.where(pause, -1, np.roll(text.ids, step))))
     return blocks
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/14_tagger.ipynb #a025a64c
+# %% ../../nbs/9_appendices/c_workings/7_priors/14_tagger.ipynb #2d7938a0
 def _guesses(network: Network, blocks: list[Block]) -> Floats:
     widths = [block.table.shape[1] for block in blocks]
     parts = np.split(network.W, np.cumsum(widths)[:-1])
-    sums = np.zeros((len(blocks[0].rows), len(network.b)), np.float32)
+    sums: Any = np.zeros((len(blocks[0].rows), len(network.b)), np.float32)
     for block, part in zip(blocks, parts, strict=True):
         sums += (block.table @ part).astype(np.float32)[block.rows]
     return network.from_sums(sums)

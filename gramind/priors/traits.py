@@ -13,8 +13,8 @@ from ..kernel.sentences import Floats
 from .order import TRAITS
 from .tags import Text, members
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/04_traits.ipynb #321759e9
-def _surplus(text: Text, tags: Floats, events: Floats | Bools) -> Floats:
+# %% ../../nbs/9_appendices/c_workings/7_priors/04_traits.ipynb #8ac2c845
+def _surplus(text: Text, tags: Floats, events: Floats) -> Floats:
     uses = np.bincount(text.ids, minlength=len(tags))
     observed = np.bincount(text.ids, events, len(tags))
     rate_of_tag = (observed @ tags) / (uses @ tags + 1e-9)
@@ -43,12 +43,12 @@ def _commonness(text: Text, tags: Floats, is_word: Bools) -> Floats:
     usual = (uses * common) @ tags / (uses @ tags + 1e-9)
     return np.asarray((common - tags @ usual).clip(-1, 1))
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/04_traits.ipynb #c929486a
+# %% ../../nbs/9_appendices/c_workings/7_priors/04_traits.ipynb #d23026d6
 def traits_of(text: Text, tags: Floats, is_word: Bools) -> Floats:
     "The traits of each symbol of `text`, given its shares of the tags."
     found = {"common": _commonness(text, tags, is_word), "linker": _linking(text, tags)}
     neighbours = {
-        "pause": (text.closes, text.opens),
+        "pause": (text.closes.astype(np.float64), text.opens.astype(np.float64)),
         "noun": _beside(text, tags @ members("noun")),
         "verb": _beside(text, tags @ members("VERB,AUX")),
     }

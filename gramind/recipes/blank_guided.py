@@ -51,7 +51,7 @@ def _encoder(corpus: Corpus, settings: Config, tokens: str, known: bool) -> Enco
         return vocabulary(corpus, keep)
     return Encoder.learn(corpus, tokens=tokens, keep_punctuation=keep, limit=MAX_SYMBOLS)
 
-# %% ../../nbs/9_appendices/d_interface/18_blank_guided.ipynb #c3c32041
+# %% ../../nbs/9_appendices/d_interface/18_blank_guided.ipynb #26c11877
 def _partly_tagged(corpus: Corpus, settings: Config) -> float:
     "The share of the words that have a tag, if the text is partly tagged; otherwise 0."
     if settings.tokens == "word":
@@ -61,7 +61,7 @@ def _partly_tagged(corpus: Corpus, settings: Config) -> float:
     if not 0 < tagged.sum() <= 0.98 * len(tagged):
         return 0.0
     shares, rows = given_tags(corpus)
-    known = shares.any(axis=1)[rows[words]]
+    known = (shares.sum(axis=1) > 0)[rows[words]]
     return float(known.mean()) if known.sum() >= 0.9 * tagged.sum() else 0.0
 
 # %% ../../nbs/9_appendices/d_interface/18_blank_guided.ipynb #6742700d
