@@ -43,13 +43,18 @@ def write_inputs(released: dict[str, str]) -> None:
     cost_of(["train", "one", "-o", "new"])
 
 
-def both(line: str, released: dict[str, str]) -> tuple[Cost, Cost]:
-    prelude = "" if "-o" in line.split() else QUIET
-    before = cost_of(line.replace("new", "old").split(), released, prelude)
-    os.rename("out", "released.out")
-    now = cost_of(line.split(), None, prelude)
-    assert "new" in line or filecmp.cmp("out", "released.out", shallow=False), line
-    return before, now
+def one_round(released: dict[str, str]) -> list[tuple[Cost, Cost]]:
+    """For each job, its cost in the first release and now."""
+    before: dict[str, Cost] = {}
+    costs = []
+    for line in JOBS.values():
+        prelude = "" if "-o" in line.split() else QUIET
+        if "new" not in line:
+            before[line] = cost_of(line.split(), released, prelude)
+            os.rename("out", "released.out")
+        costs.append((before[line.replace("new", "old")], cost_of(line.split(), None, prelude)))
+        assert "new" in line or filecmp.cmp("out", "released.out", shallow=False), line
+    return costs
 
 
 def main() -> None:
@@ -58,8 +63,9 @@ def main() -> None:
         os.chdir(folder)
         released = first_release(Path("released"))
         write_inputs(released)
-        for name, line in JOBS.items():
-            before, now = map(min, zip(*(both(line, released) for _ in range(3)), strict=True))
+        rounds = [one_round(released) for _ in range(3)]
+        for name, *costs in zip(JOBS, *rounds, strict=True):
+            before, now = map(min, zip(*costs, strict=True))
             gain = before.seconds / now.seconds
             rows.append([name, before.seconds, now.seconds, gain, before.megabytes, now.megabytes])
     header = [

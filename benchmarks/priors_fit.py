@@ -1,7 +1,7 @@
-"""Fit all that `auto` is given: to every language, and again with each family left out.
+"""Fit all that `auto` is given: to every language, and again with each fold of families left out.
 
 This writes the networks into the package, and prints the tables for the notebooks that hold them.
-The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes ten minutes on two cores.
+The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes five minutes on two cores.
 """
 
 import pickle

@@ -13,7 +13,6 @@ from priors_reordering import (
     Tree,
     Word,
     function_headed,
-    isolating,
     kind_of,
     only,
     reordered,
@@ -41,10 +40,11 @@ GENERA = {
     "Basque": "eu_bdt",
     "Kartvelian": "ka_glc",
 }
-# Each family is left out in turn. The first is Indo-European, with an English-based creole.
+# Each fold of whole families is left out in turn. The first is Indo-European, with a creole.
 FOLDS = (
     "Germanic Slavic Baltic Romance Italic Celtic Iranian Indic Armenian",
-    *"Semitic Japonic Finnic Sinitic Turkic Basque Kartvelian".split(),
+    "Semitic Japonic Finnic",
+    "Sinitic Turkic Basque Kartvelian",
 )
 GENUS = {name: genus for genus, names in GENERA.items() for name in names.split()}
 FOLD = {genus: fold for fold, genera in enumerate(FOLDS) for genus in genera.split()}
@@ -146,8 +146,6 @@ def _samples_of(number: int, name: str) -> Iterator[Sample]:
         title = list(ORDERS)[(number + 3 * k) % len(ORDERS)]
         glued = title in ("like Japanese", "like Basque", "like Finnish") and rng.random() < 0.6
         made = [reordered(tree, ORDERS[title], glued, rng) for tree in trees]
-        if title in ("like Chinese", "like Thai"):
-            made = isolating(made)
         yield _sample(f"{name} {title}", genus, 0.8 * weight / copies, made, 12_000)
 
 

@@ -4,8 +4,6 @@ Few treebanks are verb-final, and fewer mix their orders. The idea is that of Wa
 "The Galactic Dependencies treebanks".
 """
 
-import zlib
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -137,30 +135,6 @@ def only(tree: Tree, kept: list[int]) -> Tree:
     """These words of a tree, in this order."""
     places = {0: 0} | {k: place for place, k in enumerate(kept, 1)}
     return [tree[k - 1]._replace(head=places[tree[k - 1].head]) for k in kept]
-
-
-def isolating(trees: list[Tree]) -> list[Tree]:
-    """With no endings and no articles, in made-up words of a character or two."""
-    uses = Counter(word.form.lower()[:5] for tree in trees for word in tree)
-
-    def respelt(word: Word) -> Word:
-        if word.tag == "PUNCT" or any(map(str.isdigit, word.form)):
-            return word
-        stem = word.form.lower()[:5]
-        length = 1 if uses[stem] > 25 or len(stem) < 3 else 2 + (word.tag == "PROPN")
-        codes = (zlib.crc32(f"{stem}{k}".encode()) for k in range(length))
-        return word._replace(form="".join(chr(0x4E00 + code % 1500) for code in codes))
-
-    def is_dropped(word: Word) -> bool:
-        is_small = word.relation in ("det", "aux", "case") and len(word.form) <= 3
-        return is_small and (word.relation == "det" or zlib.crc32(word.form.encode()) % 2 == 0)
-
-    found = []
-    for tree in trees:
-        heads = {word.head for word in tree}
-        kept = [k for k, word in enumerate(tree, 1) if k in heads or not is_dropped(word)]
-        found.append([respelt(word) for word in only(tree, kept)])
-    return found
 
 
 def function_headed(tree: Tree) -> Tree:

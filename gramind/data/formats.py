@@ -371,7 +371,7 @@ def _read_as(format: str, source: Pieces, sample: Sample, request: Request) -> I
         return in_batches(name, chunked_sentences(lines, name, marks_of(sample) or Marks()))
     return _cut_and_read(source, format, sample, request.edition)
 
-# %% ../../nbs/9_appendices/a_reading/29_formats.ipynb #8c635c7f
+# %% ../../nbs/9_appendices/a_reading/29_formats.ipynb #613cd8ce
 def labelled_and_checked(
     parts: Iterable[Corpus], format: str, request: Request
 ) -> Iterator[Corpus]:
@@ -399,7 +399,7 @@ def read_file(file: Bytes, request: Request) -> Iterator[Corpus]:
     sample = Sample(file.name, text)
     format = _settled_format(sample, request)
     if format in ("conllu", "conllx"):
-        file.sparseness = 3
+        file.sparseness = 2
     parts = _read_as(format, _with_pauses(chain([(first, text)], source), file), sample, request)
     return labelled_and_checked(parts, format, request)
 

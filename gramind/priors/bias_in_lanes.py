@@ -113,10 +113,32 @@ def _shaped(x: Chart, question: Question, group: Ints, d: int, h: int, value: An
         value = value * clipped(between)
     return value
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/18_bias_in_lanes.ipynb #6776729e
+# %% ../../nbs/9_appendices/c_workings/7_priors/18_bias_in_lanes.ipynb #b17a38ea
+@inlined
+def _add_over(bias: Chart, x: Chart, program: Program, group: Ints, term: int, n: int) -> None:
+    "A term of the commonest shape: one side, and one condition on what lies between."
+    before = program.overs[group[5], 0]
+    through = program.overs[group[5], 1]
+    of_dependent = program.terms[term, 0]
+    of_head = program.terms[term, 1]
+    if group[0] > 0:
+        for d in range(n):
+            own = x[0, of_dependent, d]
+            passed = x[0, through, d]
+            for h in range(d + 1, n):
+                bias[0, d, h] += own * x[0, of_head, h] * clipped(minus(x[0, before, h], passed))
+    else:
+        for d in range(n):
+            own = x[0, of_dependent, d]
+            passed = x[0, before, d]
+            for h in range(d):
+                bias[0, d, h] += own * x[0, of_head, h] * clipped(minus(passed, x[0, through, h]))
+
+# %% ../../nbs/9_appendices/c_workings/7_priors/18_bias_in_lanes.ipynb #511b5d58
 @inlined
 def _add_row(bias: Chart, x: Chart, question: Question, group: Ints, d: int, heads: range) -> None:
     terms = question.program.terms
+    is_plain = group[2] == 0 and group[5] == group[6]
     for h in range(heads.start, heads.stop, 4):
         first = second = third = fourth = zero(x)
         for k in range(group[3], group[4]):
@@ -125,6 +147,12 @@ def _add_row(bias: Chart, x: Chart, question: Question, group: Ints, d: int, hea
             second += own * x[0, terms[k, 1], h + 1]
             third += own * x[0, terms[k, 1], h + 2]
             fourth += own * x[0, terms[k, 1], h + 3]
+        if is_plain and h + 3 < heads.stop:
+            bias[0, d, h] += first
+            bias[0, d, h + 1] += second
+            bias[0, d, h + 2] += third
+            bias[0, d, h + 3] += fourth
+            continue
         bias[0, d, h] += _shaped(x, question, group, d, h, first)
         if h + 1 < heads.stop:
             bias[0, d, h + 1] += _shaped(x, question, group, d, h + 1, second)
@@ -133,7 +161,7 @@ def _add_row(bias: Chart, x: Chart, question: Question, group: Ints, d: int, hea
         if h + 3 < heads.stop:
             bias[0, d, h + 3] += _shaped(x, question, group, d, h + 3, fourth)
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/18_bias_in_lanes.ipynb #a1126dc3
+# %% ../../nbs/9_appendices/c_workings/7_priors/18_bias_in_lanes.ipynb #f2acd497
 @subroutine
 def fill_bias(ring: Lanes, question: Question, room: Room, block: Ints, n: int) -> None:
     "Put the bias at the start of the room, as [dependent, head]."
@@ -152,6 +180,10 @@ def fill_bias(ring: Lanes, question: Question, room: Room, block: Ints, n: int) 
             bias[0, d, h] = x[0, program.absent, h] * everywhere(x, -1e9)
     for group in program.groups:
         side = group[0]
+        if side and not group[1] and not group[2] and group[6] - group[5] == 1:
+            for term in range(group[3], group[4]):
+                _add_over(bias, x, program, group, term, n)
+            continue
         reach = 1 if group[1] else n
         for d in range(n):
             start = max(0, d - reach) if side < 0 else d + side

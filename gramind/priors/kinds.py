@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/05_kinds.ipynb #8e332c9f
+# %% ../../nbs/9_appendices/c_workings/7_priors/05_kinds.ipynb #00183cb5
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ def whole_words(forms: Encoder) -> Bools:
 def _numbers(forms: Encoder, corpus: Corpus, text: Text) -> Ints:
     return np.asarray(text.ids.astype(np.int64) * len(forms.symbols) + look_up(forms, corpus))
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/05_kinds.ipynb #57165ed1
+# %% ../../nbs/9_appendices/c_workings/7_priors/05_kinds.ipynb #21612bbe
 @dataclass(frozen=True, eq=False)
 class Kinds:
     forms: Encoder
@@ -43,9 +44,15 @@ class Kinds:
     leaning: Floats
     traits: Floats
 
+    @cached_property
+    def _places(self) -> Ints:
+        places = np.zeros(self.numbers[-1] + 1, np.int32)
+        places[self.numbers] = np.arange(len(self.numbers))
+        return places
+
     def view(self, language: Language, corpus: Corpus, text: Text) -> View:
         wanted = _numbers(self.forms, corpus, text)
-        places = self.numbers.searchsorted(wanted).clip(max=len(self.numbers) - 1)
+        places = self._places.take(wanted, mode="clip")
         ids = np.where(self.numbers[places] == wanted, len(language.tags) + places, text.ids)
         symbols = np.append(np.arange(len(language.tags)), self.numbers // len(self.forms.symbols))
         finer = replace(

@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #9a552f4b
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #58f29896
+import csv
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -53,31 +55,51 @@ def _allowed(tags: Iterable[str]) -> Floats:
         allowed[shares > 0] = 1
     return allowed
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #2b75b46c
-def _entry(line: str) -> tuple[str, Floats]:
-    if "\t" in line:
-        word, _, tags = line.partition("\t")
-    elif found := re.fullmatch(r"(\S+?)[\s,;/]+((?:[A-Za-z$]+[\s,;/|]*)+)", line):
-        word, tags = found.groups()
-    else:
-        word, _, tags = line.partition(" ")
-    names = re.findall(r"[^\s,;/|]+", tags)
-    if not names:
-        raise GramindError(f"expected a word and then its tags, not {quote(line)}")
-    return folded(word.strip()), _allowed(names)
-
-# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #6981157e
-_HEADER = re.compile(r"(word|form|token)s?\W+(u?pos|tags?)", re.IGNORECASE)
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #7c9f9b9b
+_SEPARATOR = re.compile(r"[\s,;/|]+")
 
 
+def _fields(line: str) -> tuple[str, str]:
+    "A line's word, and its tags."
+    gaps = list(islice(_SEPARATOR.finditer(line, 1), 50))
+    for gap in gaps:
+        names = _SEPARATOR.sub(" ", line[gap.end() :]).split()
+        if names and all(name.isupper() and shares_of(name).any() for name in names):
+            return line[: gap.start()], line[gap.end() :]
+    return (line[: gaps[0].start()], line[gaps[0].end() :]) if gaps else (line, "")
+
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #eb8377a8
+_WORD_COLUMNS = "word", "words", "form", "token"
+_TAG_COLUMNS = "upos", "tag", "tags", "pos"
+
+
+def _rows(lines: list[str]) -> Iterator[tuple[int, str, str]]:
+    "The number, the word and the tags of each line."
+    for delimiter in "\t,; ":
+        header = [name.strip(' "').lower() for name in lines[0].split(delimiter)]
+        words = [header.index(name) for name in _WORD_COLUMNS if name in header]
+        tags = [header.index(name) for name in _TAG_COLUMNS if name in header]
+        if words and tags and delimiter != " ":
+            for number, line in enumerate(lines[1:], 2):
+                row = next(csv.reader([line[:10_000]], delimiter=delimiter)) + len(header) * [""]
+                yield number, row[words[0]], row[tags[0]]
+            return
+    for number, line in enumerate(lines, 1):
+        if number > 1 or not (words and tags):
+            yield number, *_fields(line.strip())
+
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #4c69da80
 def _entries_in(text: str, file: str) -> Iterator[tuple[str, Floats]]:
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line or (number == 1 and _HEADER.fullmatch(line)):
+    for number, word, tags in _rows(text.replace("\r", "").split("\n")):
+        names = _SEPARATOR.sub(" ", tags).split()
+        if not names and not word.strip(" ,;"):
             continue
         try:
-            yield _entry(line)
+            if not names or not word.strip():
+                raise GramindError(f"expected a word and then its tags, not {quote(word + tags)}")
+            yield folded(word.strip()), _allowed(names)
         except GramindError as error:
-            if not line.startswith("#"):
+            if not word.startswith("#"):
                 raise GramindError(f"{file}, line {number}: {error}") from None
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #0d483bd1
@@ -89,7 +111,7 @@ def lexicon_of(entries: Iterable[tuple[str, Floats]]) -> Lexicon:
     words = sorted(merged)
     return Lexicon(tuple(words), np.reshape([merged[word] for word in words], (-1, len(TAGS))))
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #13844329
+# %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #da795f5d
 def _entries_of(mapping: Mapping[str, str | Iterable[str]]) -> Iterator[tuple[str, Floats]]:
     for word, tags in mapping.items():
         names = tags.split() if isinstance(tags, str) else tags
@@ -103,7 +125,10 @@ def read_lexicon(source: PathLike | Mapping[str, str | Iterable[str]]) -> Lexico
     if isinstance(source, Mapping):
         return lexicon_of(_entries_of(source))
     texts = texts_in(read_whole(source), os.fspath(source), None)
-    return lexicon_of(entry for file, text in texts for entry in _entries_in(text, file))
+    lexicon = lexicon_of(entry for file, text in texts for entry in _entries_in(text, file))
+    if not lexicon.words:
+        raise GramindError(f"{os.fspath(source)}: the lexicon has no words")
+    return lexicon
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/12_lexicon.ipynb #cbf92a7e
 def given_tags(corpus: Corpus) -> tuple[Floats, Ints]:

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['MAX_WEIGHT', 'MAX_CONDITIONS', 'Rule', 'read_rules', 'Batch', 'batches', 'arc_bias']
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/06_rules.ipynb #ad1920dc
+# %% ../../nbs/9_appendices/c_workings/7_priors/06_rules.ipynb #924f343d
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -155,9 +156,14 @@ def arc_bias(
     table = symbol_table(language.tags, language.leaning, language.traits)
     return bias_of(program_for(rules, language), table, sentences, threads)
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/06_rules.ipynb #5b55edad
+# %% ../../nbs/9_appendices/c_workings/7_priors/06_rules.ipynb #bf1f0b7e
 def program_for(rules: Sequence[Rule], language: Language) -> Program:
-    return folded_rules(rules, every_switch(language))
+    return _program(tuple(rules), tuple(every_switch(language).items()))
+
+
+@lru_cache(16)
+def _program(rules: tuple[Rule, ...], switches: tuple[tuple[str, float], ...]) -> Program:
+    return folded_rules(rules, dict(switches))
 
 
 def plain_bias(rules: Sequence[Rule], language: Language, sentences: Sentences) -> Floats:

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['MAX_ENTRIES', 'folded', 'look_up', 'word_counts', 'vocabulary']
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/03_vocabulary.ipynb #a5a2c8e7
+# %% ../../nbs/9_appendices/c_workings/7_priors/03_vocabulary.ipynb #a5e9799e
 import unicodedata
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Callable, Container
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..data.corpus import Column, Corpus, offsets_of
 from ..grammars.encoding import RARE, Encoder, visible, visible_lengths
 from ..kernel.sentences import Ints
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/03_vocabulary.ipynb #01142038
+# %% ../../nbs/9_appendices/c_workings/7_priors/03_vocabulary.ipynb #363dd443
 def folded(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower()
 
@@ -26,7 +27,7 @@ def _candidates(word: str, first: bool) -> list[str]:
     kinds = []
     if any(map(str.isdigit, word)):
         kinds.append("<rare:number>")
-    if word[0].isupper() and not first:
+    if word[:1].isupper() and not first:
         kinds.append("<rare:name>")
     return [low, *kinds, *(f"<rare:-{low[-k:]}>" for k in (3, 2, 1))]
 
@@ -42,11 +43,34 @@ def _entries(corpus: Corpus, keep_punctuation: bool, known: Container[str]) -> C
     return Column.of(names)[cases]
 
 
+@lru_cache(8)
+def _finder(symbols: tuple[str, ...]) -> Callable[[str], int]:
+    "It remembers words, since the pieces of a stream have mostly the same ones."
+    index = {name: k for k, name in enumerate(symbols)}
+
+    def entry(word: str, first: bool) -> int:
+        return next((index[x] for x in _candidates(word, first) if x in index), len(index) - 1)
+
+    @lru_cache(2**16)
+    def both_entries(word: str) -> int:
+        later = entry(word, False)
+        return (entry(word, True) if word[:1].isupper() else later) * len(symbols) + later
+
+    return both_entries
+
+
 def look_up(encoder: Encoder, corpus: Corpus) -> Ints:
     "The number of each token's entry in a vocabulary."
-    index = {name: k for k, name in enumerate(encoder.symbols)}
-    entries = _entries(corpus, encoder.keep_punctuation, index)
-    return np.array([index.get(name, len(index) - 1) for name in entries.names])[entries.ids]
+    keep = encoder.keep_punctuation
+    words = corpus.words[visible(corpus, keep)]
+    if len(words.names) > len(words.ids):  # a slice of a larger corpus
+        words = words.compact()
+    both = np.fromiter(map(_finder(encoder.symbols), words.names), np.int64, len(words.names))
+    when_first, when_later = np.divmod(both, len(encoder.symbols))
+    entries = when_later[words.ids]
+    firsts = offsets_of(visible_lengths(corpus, keep))[:-1]
+    entries[firsts] = when_first[words.ids[firsts]]
+    return entries
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/03_vocabulary.ipynb #f12ada65
 MAX_ENTRIES = 10_000  # of words, and again of endings
