@@ -5,14 +5,15 @@ import os
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from common import report
 from processes import Cost, cost_of, first_release
 
 import gramind as gm
 
-METHOD = """Whole commands on EWT train as CoNLL-U, with start-up, reading and writing; the best of
-three, taken in turns, once the code is compiled. The model is the first release's default, and both
-versions must write the same bytes, except in the rows for today's default. Memory is the peak
+METHOD = """Whole commands on EWT train as CoNLL-U, with start-up, reading and writing; the better of
+two, taken in turns, once the code is compiled. The model is the first release's default, and both
+versions must write the same trees and scores, except in the rows for today's default. Memory is the peak
 resident size, in MB."""
 JOBS = {
     "parse, one copy, one thread": "parse old one --threads 1 -o out",
@@ -53,7 +54,10 @@ def one_round(released: dict[str, str]) -> list[tuple[Cost, Cost]]:
             before[line] = cost_of(line.split(), released, prelude)
             os.rename("out", "released.out")
         costs.append((before[line.replace("new", "old")], cost_of(line.split(), None, prelude)))
-        assert "new" in line or filecmp.cmp("out", "released.out", shallow=False), line
+        if line.startswith("score"):  # the twelfth digit may round the other way
+            assert np.allclose(np.loadtxt("out"), np.loadtxt("released.out"), rtol=1e-10)
+        elif "new" not in line:
+            assert filecmp.cmp("out", "released.out", shallow=False), line
     return costs
 
 
@@ -63,7 +67,7 @@ def main() -> None:
         os.chdir(folder)
         released = first_release(Path("released"))
         write_inputs(released)
-        rounds = [one_round(released) for _ in range(3)]
+        rounds = [one_round(released) for _ in range(2)]
         for name, *costs in zip(JOBS, *rounds, strict=True):
             before, now = map(min, zip(*costs, strict=True))
             gain = before.seconds / now.seconds

@@ -45,6 +45,13 @@ def test_an_annealed_checkpoint_of_the_first_release_goes_on_as_it_began(here):
     assert np.allclose(resumed.score(EXPECTED["sentences"]), [-6.3222435, -6.2453343, -10.9931234])
 
 
+def test_a_checkpoint_with_a_lexicon_goes_on_as_it_began(here):
+    shutil.copy(FOLDER / "lexicon.checkpoint", "run")
+    expected = EXPECTED["lexicon.checkpoint"]
+    resumed = gm.induce(EXPECTED["sentences"], **expected["options"], checkpoint="run", resume=True)
+    assert np.allclose(resumed.score(EXPECTED["sentences"]), expected["scores"])
+
+
 PROSE = FOLDER / "prose.txt"
 FIRST_RELEASE = json.loads((FOLDER / "prose.json").read_text(encoding="utf-8"))
 

@@ -14,6 +14,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 from nbclient.output_widget import OutputWidget
+from nbdev.clean import nbdev_clean
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -69,11 +70,8 @@ def refresh(path: Path, shared: AsyncKernelManager) -> None:
     """Store new outputs, without the counters and versions that would clutter a diff."""
     notebook = execute(path, shared)
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
-    for cell in notebook.cells:
-        for item in (cell, *cell.get("outputs", [])):
-            if "execution_count" in item:
-                item.execution_count = None
     nbformat.write(notebook, path)  # type: ignore[no-untyped-call]
+    nbdev_clean.__wrapped__(fname=str(path))
 
 
 if __name__ == "__main__":
