@@ -25,7 +25,7 @@ def _prose(text: str, is_first: bool) -> list[str]:
     title, description, *rest = text.split("\n\n", 2)
     return [f"{title}\n\n{description}", *rest]
 
-# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #b8c6010d
+# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #b1d8d407
 def _is_hidden(cell: Any) -> bool:
     imports = r"(?m)^(import .*|from \S+ import (\([^)]*\)|.*))"
     only_imports = not re.sub(imports, "", cell.source).strip()
@@ -40,19 +40,23 @@ def _options(cell: Any, path: Path) -> Iterator[str]:
     if "code-fold" in source or "solution" in cell.directives_:
         return
     is_plot = re.search(r"plt\.subplots\(|\bslider\(", source) and not is_exported
-    is_long = source.count("\n") > 25 and "9_appendices" not in path.parts
-    if is_plot or is_long or path.stem.endswith("experiments"):
+    names = re.findall(r"(?m)^(?:def|class) (\w+)", source) if is_exported else []
+    is_private = names and all(name.startswith("_") for name in names)
+    is_long = source.count("\n") > 20 and is_exported
+    is_plumbing = (is_private or is_long) and "9_appendices" not in path.parts
+    if is_plot or is_plumbing or path.stem.endswith("experiments"):
         yield "code-fold: true"
-        if is_exported and (names := re.findall(r"(?m)^(?:def|class) (\w+)", source)):
+        if names:
             yield f'code-summary: "Show the code of `{"`, `".join(names)}`"'
 
-# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #0fe1e733
+# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #4f4ff878
 def _shown_outputs(cell: Any) -> Iterator[Any]:
     for output in cell.outputs:
         data = output.get("data", {})
         if "image/svg+xml" in data:
             picture = "".join(data["image/svg+xml"])
             white = '<rect width="100%" height="100%" fill="white"/>'
+            white += "<style>svg svg { overflow: visible }</style>"  # or wide labels are clipped
             data["image/svg+xml"] = re.sub(r"<svg[^>]*>", rf"\g<0>{white}", picture, count=1)
         if not any("widget" in kind for kind in data):
             yield output

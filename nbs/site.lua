@@ -26,6 +26,13 @@ local function Link(link)
   end
 end
 
+-- Browsers set a function's name tight against its argument, and misjudge brackets of a fixed size.
+local function Math(formula)
+  local text = formula.text:gsub("\\ln%f[^%a_]", "\\,\\ln\\,")
+  formula.text = text:gsub("\\[bB]ig%(", "\\left("):gsub("\\[bB]ig%)", "\\right)")
+  return formula
+end
+
 local function Pandoc(page)
   if quarto.doc.is_format("gfm") then
     page.blocks:insert(1, pandoc.BlockQuote(pandoc.Para(page.meta.description)))
@@ -34,4 +41,4 @@ local function Pandoc(page)
   end
 end
 
-return { { Meta = Meta, Link = Link, Pandoc = Pandoc } }
+return { { Meta = Meta, Link = Link, Math = Math, Pandoc = Pandoc } }

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from conftest import ROOT
+from dask.config import set as configured
 from distributed import Client, LocalCluster
 from test_checkpoints import interrupt_at
 
@@ -41,12 +42,17 @@ LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1
 
 @pytest.fixture(scope="module")
 def client():
-    with LocalCluster(n_workers=2, **LOCAL) as local, Client(local) as connection:
+    """Dask would give a killed worker only 15 seconds to come back, too few on a busy machine."""
+    with (
+        configured({"distributed.deploy.lost-worker-timeout": "600s"}),
+        LocalCluster(n_workers=2, **LOCAL) as local,
+        Client(local) as connection,
+    ):
         yield connection
 
 
 def kill_a_worker(client):
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=180)
     os.kill(min(client.run(os.getpid).items())[1], 9)
 
 
@@ -74,7 +80,7 @@ def test_shards_are_sent_once_and_the_driver_lists_no_pairs(client, monkeypatch,
     gm.read("synthetic:test").write("b.conllu")
     source = gm.read("a.conllu", "b.conllu")
     expected = gm.induce(source, **BATCH)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=180)
     sent = []
     send = shards.Shards._send
     monkeypatch.setattr(shards.Shards, "_send", lambda *args: sent.append(1) or send(*args))

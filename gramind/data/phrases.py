@@ -143,7 +143,9 @@ def _draw(tree: Tree) -> str:
         else:
             unclosed[-1].append([printable(event[0])])
             unclosed.append(unclosed[-1][-1])
-    drawing = svgling.draw_tree(unclosed[0][0], font_size=13, distance_to_daughter=1.3)._repr_svg_()
+    drawing = svgling.draw_tree(
+        unclosed[0][0], font_size=13, distance_to_daughter=1.3, average_glyph_width=1.6
+    )._repr_svg_()
     return (
         str(drawing)
         .replace('stroke="black"', 'stroke="currentColor"')

@@ -13,18 +13,21 @@ from html import escape
 from itertools import product
 from typing import Any
 
-# %% ../../nbs/9_appendices/e_benchmarks/03_sliders.ipynb #35601c1a
+# %% ../../nbs/9_appendices/e_benchmarks/03_sliders.ipynb #c468574f
 def _picture(description: str) -> str:
     import matplotlib.pyplot as plt
     from PIL import Image
 
+    if not plt.get_fignums():
+        raise ValueError("no figure is open; the drawing must not call plt.show")
     full = io.BytesIO()
     plt.savefig(full, format="png", dpi=90)
     plt.close()
     small = io.BytesIO()
     Image.open(full).convert("RGB").quantize(96).save(small, "png", optimize=True)
     data = base64.b64encode(small.getvalue()).decode()
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+    text = escape(description)
+    return f'<p><small>{text}</small><br><img alt="{text}" src="data:image/png;base64,{data}"></p>'
 
 # %% ../../nbs/9_appendices/e_benchmarks/03_sliders.ipynb #e19f00c9
 _SHOW = (

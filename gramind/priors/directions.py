@@ -45,7 +45,7 @@ def _verb_last(text: Text, tags: Floats) -> float:
     both = (last["VERB,AUX"] > 0) & (last["noun,PRON"] > 0)
     return float(2 * np.sign(last["VERB,AUX"] - last["noun,PRON"])[both].sum() / (both.sum() + 4))
 
-# %% ../../nbs/7_priors/01_directions.ipynb #fdcdf255
+# %% ../../nbs/7_priors/01_directions.ipynb #eac56bea
 ORDER_TABLE = """\
 cue              verb post  adj  gen  rel   verb post  adj  gen  rel
 always           -0.6  0.4  1.6  1.5 -0.8   -0.4  0.2 -0.4  0.7  0.2

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/7_priors/02_universal.ipynb #03a701b0
 from .rules import Rule
 
-# %% ../../nbs/7_priors/02_universal.ipynb #b94f0c40
+# %% ../../nbs/7_priors/02_universal.ipynb #95779df9
 _WITHIN_CLAUSES = """\
 # tags guessed  head          dependent         conditions
 # Arcs are short, and stay within a phrase
@@ -74,7 +74,7 @@ _WITHIN_CLAUSES = """\
    0.9       0  any           VERB              after adjacent post-verb
 """
 
-# %% ../../nbs/7_priors/02_universal.ipynb #8876a5ec
+# %% ../../nbs/7_priors/02_universal.ipynb #79eb46d6
 _WITHIN_PHRASES = """\
 # Adpositions
    1.6     1.7  noun          ADP               before prepositions
