@@ -156,9 +156,9 @@ def test_the_option_combines_with_other_recipes(recipe):
     options = {"recipe": recipe, "max_length": 6}
     options |= {"nonterminals": 2, "preterminals": 3} if recipe == "pcfg" else {}
     models = [gm.induce(corpus, **options, curriculum=c) for c in (None, "length", "likelihood")]
-    for model in models[1:]:
-        assert model.history.objective[0] != models[0].history.objective[0]
-        assert not np.array_equal(model.probabilities, models[0].probabilities)
+    for model in models[1:]:  # they take other paths, though these may end on the same hill
+        assert not np.isclose(model.history.objective[0], models[0].history.objective[0])
+        assert not np.allclose(model.history.objective[1:4], models[0].history.objective[1:4])
     assert np.isfinite(models[2].score(corpus)).all()
 
 
