@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #e21cc2fb
+# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #5cbea12e
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -90,3 +91,9 @@ class Page:
         self.nb.cells = list(_cells(self.nb.cells, Path(self.nb.path_)))
         for cell in self.nb.cells:
             cell.directives_ = {}
+
+# %% ../nbs/9_appendices/e_benchmarks/04_site.ipynb #10f85a18
+def isolate_notebooks(cells: object) -> None:
+    import nbdev.test
+
+    nbdev.test.parallel = partial(nbdev.test.parallel, max_tasks_per_child=1)

@@ -54,6 +54,8 @@ def test_no_prose_is_lost_and_no_directive_leaks():
         text = parsed(page_of(notebook)).text
         assert not lost_words(notebook, text), notebook
         assert not re.search(r"(?m)^(#\| |:::)", text), notebook
+        as_tex = '<span class="math '  # what is left of a formula that Quarto could not read
+        assert as_tex not in page_of(notebook).read_text(encoding="utf-8"), notebook
 
 
 def test_every_link_leads_somewhere_and_nothing_comes_from_another_host():
