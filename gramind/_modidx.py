@@ -2264,6 +2264,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'gramind/learning/workers.py'),
                                           'gramind.learning.workers.Workers.__init__': ( '9_appendices/c_workings/1b_learning/workers.html#workers.__init__',
                                                                                          'gramind/learning/workers.py'),
+                                          'gramind.learning.workers.Workers._has_lost': ( '9_appendices/c_workings/1b_learning/workers.html#workers._has_lost',
+                                                                                          'gramind/learning/workers.py'),
                                           'gramind.learning.workers.Workers._muster': ( '9_appendices/c_workings/1b_learning/workers.html#workers._muster',
                                                                                         'gramind/learning/workers.py'),
                                           'gramind.learning.workers.Workers._require_scheduler': ( '9_appendices/c_workings/1b_learning/workers.html#workers._require_scheduler',

@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -73,6 +74,41 @@ def test_a_cluster_gives_the_model_of_threads_though_a_worker_dies(client, monke
     text = gm.read("synthetic:test")[:40]
     trees = list(to_lines(alone.parse(text, scheduler=client)))
     assert trees == list(to_lines(alone.parse(text)))
+
+
+@pytest.mark.parametrize("action", ["send", "submit"])
+def test_a_worker_that_is_gone_by_the_time_that_it_is_given_work(client, monkeypatch, action):
+    give = getattr(workers.Workers, action)
+    killed = []
+
+    def too_late(self, *args, **where):
+        address = where.get("to") or where.get("at")
+        if address and not killed:
+            killed.append(address)
+            os.kill(client.run(os.getpid, workers=killed)[address], 9)
+            while address in client.nthreads():
+                time.sleep(0.05)
+        return give(self, *args, **where)
+
+    client.wait_for_workers(2, timeout=180)
+    monkeypatch.setattr(workers.Workers, action, too_late)
+    shared = gm.induce("synthetic:dev", recipe="em", iterations=2, scheduler=client)
+    alone = gm.induce("synthetic:dev", recipe="em", iterations=2)
+    assert killed and np.allclose(shared.probabilities, alone.probabilities, rtol=1e-8)
+
+
+def test_a_step_that_fails_with_every_worker_alive_is_not_repeated(client):
+    client.wait_for_workers(2, timeout=180)
+    cluster = workers.Workers(client)
+    tries = []
+
+    def step():
+        tries.append(1)
+        return cluster.result(cluster.submit({}.pop, "absent"))
+
+    with pytest.raises(KeyError, match="absent"):
+        cluster.retrying(step)
+    assert len(tries) == 1
 
 
 def test_shards_are_sent_once_and_the_driver_lists_no_pairs(client, monkeypatch, here):

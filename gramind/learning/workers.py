@@ -148,24 +148,29 @@ class Workers:
         while True:
             with suppress(TimeoutError):
                 return future.result(timeout=2)
-            if future.done() or not self.roster.keys() <= self.client.nthreads().keys():
+            if future.done() or self._has_lost(self.roster):
                 raise CancelledError
 
     def retrying(self, step: Callable[[], _R]) -> _R:
         from distributed import KilledWorker
 
         for _ in range(10):
+            roster: dict[str, int] = {}
             try:
                 self._muster()
+                roster = self.roster  # another thread may muster again
                 return step()
-            except (CancelledError, KilledWorker, OSError):
+            except Exception as error:
                 time.sleep(0.5)  # for the news to reach the client
                 self._require_scheduler()
+                is_loss = isinstance(error, CancelledError | KilledWorker | OSError)
+                if not is_loss and not self._has_lost(roster):
+                    raise
                 log.warning("a worker was lost, so the step is repeated")
-            except Exception:
-                self._require_scheduler()
-                raise
         raise ClusterError("the cluster keeps losing its workers; they may be short of memory")
+
+    def _has_lost(self, roster: dict[str, int]) -> bool:
+        return not roster.keys() <= self.client.nthreads().keys()
 
     def _require_scheduler(self) -> None:
         if self.client.status != "running":
