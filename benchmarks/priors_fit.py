@@ -1,7 +1,7 @@
 """Fit all that `auto` is given: to every language, and again with each fold of families left out.
 
-This writes the networks into the package, and prints the tables for the notebooks that hold them.
-The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes five minutes on two cores.
+This writes the guesser into the package, and prints the tables for the notebooks that hold them.
+The other fits are kept in `.fits/`, for `priors_accuracy.py`. It takes seven minutes on two cores.
 """
 
 import pickle
@@ -12,16 +12,17 @@ from pathlib import Path
 import numpy as np
 from common import in_parallel
 from priors_arcs import Arcs, seen_in
-from priors_languages import FOLD, FOLDS, Sample, samples, with_function_heads
+from priors_languages import FOLD, FOLDS, Sample, oddities, samples, with_function_heads
 from priors_networks import Lesson, fitted_guessers, lessons_from, text_in
 from priors_weights import fitted_weights
 
 from gramind.grammars.encoding import Encoder
 from gramind.kernel.sentences import Floats
+from gramind.priors.census import Census
 from gramind.priors.directions import ORDER_CUES, ORDER_TABLE, ORDER_WEIGHTS, order_cues
+from gramind.priors.guessed_order import guessed_order_cues
 from gramind.priors.measuring import (
     Knowledge,
-    edge_cues,
     from_tags,
     language_of_words,
     tags_of_symbols,
@@ -43,6 +44,12 @@ def lessons() -> list[Lesson]:
     return [lesson for own in found for lesson in own]
 
 
+@cache
+def odd_lessons() -> list[Lesson]:
+    """These teach the guesser alone, and not the rules."""
+    return [lesson for own in in_parallel(lessons_from, oddities()) for lesson in own]
+
+
 def _logistic(cues: Floats, truth: Floats, weights: Floats, decay: float) -> Floats:
     found = np.zeros(cues.shape[1])
     for _ in range(10):
@@ -52,30 +59,39 @@ def _logistic(cues: Floats, truth: Floats, weights: Floats, decay: float) -> Flo
     return found
 
 
-def _order_cues(lesson: Lesson, shares: Floats) -> tuple[Floats, Floats]:
-    """From the true tags, and from the guessed ones."""
-    encoder = Encoder.learn(lesson.sample.text)
+def _tagged_cues(sample: Sample) -> Floats:
+    encoder = Encoder.learn(sample.text)
     tags = np.array([shares_of(symbol) for symbol in encoder.symbols])
-    text = lesson.census.by_entry
-    guessed = tags_of_symbols(lesson.census, shares, text.ids, len(lesson.census.forms.symbols))
-    return (
-        order_cues(read_text(encoder, lesson.sample.text, False), tags, {}),
-        order_cues(text, guessed, edge_cues(lesson.census)),
-    )
+    return order_cues(read_text(encoder, sample.text, False), tags)
 
 
-def fitted_order(chosen: Sequence[Lesson], shares: Sequence[Floats]) -> Floats:
-    known = [pair for pair in zip(chosen, shares, strict=True) if pair[0].sample.order]
-    cues = np.array([_order_cues(*pair) for pair in known])
-    weights = np.array([lesson.weight for lesson, _ in known])
+def _guessed_cues(census: Census, shares: Floats) -> Floats:
+    text = census.by_entry
+    tags = tags_of_symbols(census, shares, text.ids, len(census.forms.symbols))
+    return guessed_order_cues(census, shares, text, tags)
+
+
+def _direction(name: str, chosen: Sequence[Lesson], cues: Floats, decay: float) -> Floats:
+    """The weights of one direction, from those lessons whose true order is known."""
+    known = [k for k, lesson in enumerate(chosen) if lesson.sample.order]
+    truth = np.array([chosen[k].sample.order[name] for k in known])
+    return _logistic(cues[known], truth, np.array([chosen[k].weight for k in known]), decay)
+
+
+def fitted_order(chosen: Sequence[Lesson]) -> Floats:
+    cues = np.array([_tagged_cues(lesson.sample) for lesson in chosen])
     table = ORDER_WEIGHTS.copy()
-    for column, name in enumerate(2 * list(DIRECTIONS)):
-        guessed = column // len(DIRECTIONS)
+    for column, name in enumerate(DIRECTIONS):
         used = ~np.isnan(table[:, column])
-        truth = np.array([lesson.sample.order[name] for lesson, _ in known])
-        decay = 0.1 if guessed else 0.02
-        table[used, column] = _logistic(cues[:, guessed, used], truth, weights, decay)
+        table[used, column] = _direction(name, chosen, cues[:, used], 0.02)
     return np.asarray(table.round(1) + 0.0)
+
+
+def order_for_guesses(chosen: Sequence[Lesson], shares: Sequence[Floats]) -> Floats:
+    pairs = zip(chosen, shares, strict=True)
+    cues = np.array([_guessed_cues(lesson.census, own) for lesson, own in pairs])
+    columns = [_direction(name, chosen, cues, 0.07) for name in DIRECTIONS]
+    return np.column_stack(columns).astype(np.float16).astype(np.float64)
 
 
 def tagged_arcs(sample: Sample, heads: str, knowledge: Knowledge) -> Arcs:
@@ -89,7 +105,7 @@ def tagged_arcs(sample: Sample, heads: str, knowledge: Knowledge) -> Arcs:
 
 def guessed_arcs(lesson: Lesson, shares: Floats, heads: str, knowledge: Knowledge) -> Arcs:
     held = lesson.sample.held[heads]
-    language = language_of_words(lesson.census, shares, knowledge.order_weights)
+    language = language_of_words(lesson.census, shares, knowledge.guessed_order)
     tagger = tagger_for(lesson.census, shares, lesson.lexicon, knowledge.networks[-1])
     return Arcs(seen_in(tagger.view(language, held, text_in(lesson.census, held)), held))
 
@@ -124,8 +140,9 @@ def fitted_table(
 def fit(fold: int | None) -> Knowledge:
     """All weights, from the languages outside `fold`. Function heads are fitted only to all."""
     chosen = [lesson for lesson in lessons() if FOLD[lesson.sample.genus] != fold]
-    networks, shares = fitted_guessers(chosen)
-    knowledge = Knowledge({}, fitted_order(chosen, shares), networks)
+    wider = chosen + [lesson for lesson in odd_lessons() if FOLD[lesson.sample.genus] != fold]
+    networks, shares = fitted_guessers(wider)
+    knowledge = Knowledge({}, fitted_order(chosen), networks, order_for_guesses(wider, shares))
     conventions = list(TABLES) if fold is None else ["content"]
     tables = {heads: fitted_table(heads, chosen, shares, knowledge) for heads in conventions}
     return knowledge._replace(tables=tables)
@@ -143,12 +160,13 @@ def order_table(weights: Floats) -> str:
     lines = ORDER_TABLE.splitlines()[:1]
     for cue, row in zip(ORDER_CUES, weights, strict=True):
         cells = [f"{w:5.1f}".replace("nan", "  .") for w in row]
-        lines.append(f"{cue:16}{''.join(cells[:5])}  {''.join(cells[5:])}")
+        lines.append(f"{cue:16}{''.join(cells)}")
     return "\n".join(lines) + "\n"
 
 
 def main() -> None:
     lessons()
+    odd_lessons()
     FITS.mkdir(exist_ok=True)
     folds = [None, *reversed(range(len(FOLDS)))]
     fits = in_parallel(fit, folds)
@@ -159,7 +177,7 @@ def main() -> None:
         for k, network in enumerate(fits[0].networks)
         for name, part in network._asdict().items()
     }
-    np.savez_compressed(GUESSER, **arrays)
+    np.savez_compressed(GUESSER, order=fits[0].guessed_order.astype(np.float16), **arrays)
     print(order_table(fits[0].order_weights), *fits[0].tables.values(), sep="\n")
 
 

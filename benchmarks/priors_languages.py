@@ -14,7 +14,9 @@ from priors_reordering import (
     Word,
     function_headed,
     kind_of,
+    mirrored,
     only,
+    random_order,
     reordered,
 )
 
@@ -128,11 +130,23 @@ def _transcribed(tree: Tree) -> Tree:
     return [word._replace(form=word.form.lower()) for word in only(tree, kept)]
 
 
+def _trees_in(name: str, words: int) -> list[Tree]:
+    corpus = read(*(f"{name}:{split}" for split in ("dev", "train") if split in splits_of(name)))
+    return trees_of(corpus[np.cumsum(corpus.lengths) <= words])
+
+
+def _opening(trees: list[Tree], words: int) -> list[Tree]:
+    return trees[: int((np.cumsum([len(tree) for tree in trees]) <= words).sum())]
+
+
+def _weight_in(genus: str) -> float:
+    return float(len(GENERA[genus].split()) ** -0.5)
+
+
 def _samples_of(number: int, name: str) -> Iterator[Sample]:
     genus = GENUS[name]
-    corpus = read(*(f"{name}:{split}" for split in ("dev", "train") if split in splits_of(name)))
-    trees = trees_of(corpus[np.cumsum(corpus.lengths) <= 100_000])
-    weight = len(GENERA[genus].split()) ** -0.5
+    trees = _trees_in(name, 100_000)
+    weight = _weight_in(genus)
     yield _sample(name, genus, weight, trees, 90_000)
     if FOLD[genus] or name in ("en_childes", "en_ewt", "pt_bosque", "cs_fictree", "hi_hdtb"):
         short = sorted(map(len, trees))[2 * len(trees) // 3]
@@ -140,7 +154,7 @@ def _samples_of(number: int, name: str) -> Iterator[Sample]:
         spoken = [tree for tree in spoken if any(word.tag != "PUNCT" for word in tree)]
         yield _sample(f"{name} transcribed", genus, 0.3 * weight, spoken, 20_000)
     rng = np.random.default_rng(number)
-    trees = trees[: int((np.cumsum([len(tree) for tree in trees]) <= 16_000).sum())]
+    trees = _opening(trees, 16_000)
     copies = len(ORDERS) if FOLD[genus] else 2  # there are few languages outside Indo-European
     for k in range(copies):
         title = list(ORDERS)[(number + 3 * k) % len(ORDERS)]
@@ -152,6 +166,26 @@ def _samples_of(number: int, name: str) -> Iterator[Sample]:
 @cache
 def samples() -> list[Sample]:
     return [sample for k, name in enumerate(GENUS) for sample in _samples_of(k, name)]
+
+
+def _oddities_of(number: int, name: str) -> Iterator[Sample]:
+    genus = GENUS[name]
+    trees = _trees_in(name, 50_000)
+    weight = _weight_in(genus)
+    backwards = [mirrored(tree) for tree in _opening(trees, 20_000)]
+    yield _sample(f"{name} mirrored", genus, 0.4 * weight, backwards, 16_000)
+    rng = np.random.default_rng(100 + number)
+    copies = 4 if FOLD[genus] else 2
+    for k in range(copies):
+        order = random_order(rng)
+        part = _opening(trees[k * len(trees) // 8 :], 13_000)
+        made = [reordered(tree, order, False, rng) for tree in part]
+        yield _sample(f"{name} at random {k}", genus, 0.6 * weight / copies, made, 11_000)
+
+
+def oddities() -> list[Sample]:
+    """Copies in orders that few languages have, so that the guesser cannot lean on the usual ones."""
+    return [sample for k, name in enumerate(GENUS) for sample in _oddities_of(k, name)]
 
 
 def with_function_heads() -> list[Sample]:

@@ -10,10 +10,9 @@ from gramind.data.corpus import Corpus
 from gramind.kernel.sentences import Floats
 from gramind.priors.affixes import grouping
 from gramind.priors.census import Census, clusterings_of
-from gramind.priors.later_cues import later_cues
 from gramind.priors.lexicon import NO_LEXICON, Lexicon, given_tags, lexicon_in, within
 from gramind.priors.network import AS_GUESSES, Network
-from gramind.priors.rounds import comparable, fixed_cues
+from gramind.priors.rounds import cues_from, fixed_cues
 from gramind.priors.tagger import tagger_for, token_cues
 from gramind.priors.tags import Text, text_of
 from gramind.priors.vocabulary import look_up, vocabulary
@@ -76,7 +75,7 @@ def _slopes(network: Network, cues: Floats, truth: Floats) -> list[Floats]:
 
 
 def trained(
-    examples: Iterable[tuple[Floats, Floats]], hidden: int, dropout: float, decay: float
+    examples: Iterable[tuple[Floats, Floats]], hidden: int, dropout: float, decay: float, steps: int
 ) -> Network:
     """Adam on the cross-entropy. With so few languages, it takes much dropout and decay."""
     cues, truth = (np.vstack(part, dtype=np.float32) for part in zip(*examples, strict=True))
@@ -87,7 +86,6 @@ def trained(
     speeds = [np.zeros_like(part) for part in network]
     squares = [np.zeros_like(part) for part in network]
     masks = (rng.random((8 * BATCH, cues.shape[1])) > dropout) / np.float32(1 - dropout)
-    steps = 1800
     for step, rows in enumerate(rng.integers(len(cues), size=(steps, BATCH))):
         mask = masks[rng.integers(7 * BATCH) :][:BATCH]
         slopes = _slopes(network, (cues[rows] - mean) * mask, truth[rows])
@@ -126,13 +124,14 @@ def fitted_guessers(lessons: Sequence[Lesson]) -> tuple[list[Network], list[Floa
     for _ in range(3):
         cues = [lesson.fixed for lesson in lessons]
         for k, found in enumerate(shares):
-            later = comparable(lessons[k].census, later_cues(lessons[k].census, found))
+            later = cues_from(lessons[k].census, found)
             cues[k] = np.hstack([cues[k], later], dtype=np.float32)
-        network = trained((_word_examples(lessons[k], cues[k]) for k in teachers), 128, 0.4, 0.8)
+        examples = (_word_examples(lessons[k], cues[k]) for k in teachers)
+        network = trained(examples, hidden=192, dropout=0.5, decay=0.8, steps=2400)
         networks.append(network)
         shares = [
             within(network(own), lesson.lexicon.for_words(lesson.census.words) @ AS_GUESSES)
             for lesson, own in zip(lessons, cues, strict=True)
         ]
     examples = (_token_examples(lessons[k], shares[k], networks[0]) for k in teachers)
-    return [*networks, trained(examples, 48, 0.15, 0.5)], shares
+    return [*networks, trained(examples, hidden=48, dropout=0.15, decay=0.5, steps=1800)], shares

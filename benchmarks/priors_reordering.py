@@ -111,13 +111,18 @@ def _sides(tree: Tree, order: Mapping[str, float], rng: np.random.Generator) -> 
     return sides
 
 
+def _uncapitalised(tree: Tree) -> Tree:
+    tree = list(tree)
+    if tree[0].tag != "PROPN":
+        tree[0] = tree[0]._replace(form=tree[0].form.lower())
+    return tree
+
+
 def reordered(
     tree: Tree, order: Mapping[str, float], glued: bool, rng: np.random.Generator
 ) -> Tree:
     """A tree in another order. If `glued`, small words become endings, as in Turkish."""
-    tree = list(tree)
-    if tree[0].tag != "PROPN":
-        tree[0] = tree[0]._replace(form=tree[0].form.lower())
+    tree = _uncapitalised(tree)
     heads = [word.head for word in tree]
     kept = _spread(tree, heads.index(0) + 1, _sides(tree, order, rng))
     for k, word in enumerate(list(tree), 1):
@@ -129,6 +134,37 @@ def reordered(
             ending = "" if is_article else word.form.lower()
             tree[word.head - 1] = host._replace(form=host.form + ending)
     return only(tree, kept)
+
+
+def mirrored(tree: Tree) -> Tree:
+    """A tree read backwards, but for its last mark."""
+    tree = _uncapitalised(tree)
+    kept = list(range(len(tree), 0, -1))
+    if tree[-1].tag == "PUNCT":
+        kept.append(kept.pop(0))
+    return only(tree, kept)
+
+
+def random_order(rng: np.random.Generator) -> _Order:
+    """An order in which the directions agree only a little more often than by chance."""
+
+    def toss(chance: float = 0.5) -> float:
+        return float(rng.random() < chance)
+
+    verb_final = toss()
+    prepositions = toss(0.3 if verb_final else 0.7)
+    genitive_first = toss(0.3 if prepositions else 0.7)
+    return {
+        "object": 0.92 if verb_final else 0.1,
+        "subject": max(verb_final, toss(0.7), 0.3),
+        "adposition": prepositions,
+        "auxiliary": 1 - verb_final,
+        "subordinator": max(1 - verb_final, toss()),
+        "adjective": toss(),
+        "determiner": toss(0.75),
+        "genitive": genitive_first,
+        "relative": genitive_first * toss(),
+    }
 
 
 def only(tree: Tree, kept: list[int]) -> Tree:

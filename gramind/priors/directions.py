@@ -47,58 +47,53 @@ def _verb_last(text: Text, tags: Floats) -> float:
 
 # %% ../../nbs/7_priors/01_directions.ipynb #eac56bea
 ORDER_TABLE = """\
-cue              verb post  adj  gen  rel   verb post  adj  gen  rel
-always           -0.6  0.4  1.6  1.5 -0.8   -0.4  0.2 -0.4  0.7  0.2
-last VERB         0.4    .    .    . -0.1    0.4 -0.1 -1.4 -0.2 -0.1
-late VERB         1.2  1.0    .  0.0  0.5    1.1  1.1  0.6  0.4  2.0
-VERB pause        0.4    .    .    .    .    0.3  1.0    .    . -0.6
-noun VERB         0.0    .    .    .  1.4    0.4    .    .    .  0.3
-VERB AUX          1.1    .    .    . -0.2    1.1    .    .    . -0.1
-ADP pause           .  2.9    .  0.3 -0.3    0.1  3.3  2.3  3.0  0.6
-ADP VERB            .  4.0  1.0  3.1  0.7      .  3.2  0.7  2.6  2.3
-ADP conjunction     .  1.4    .    .    .      .  1.8    .    .    .
-ADJ noun            .    .  2.6  1.0  0.9      .    .  3.1  0.4  0.1
-ADJ pause           .    . -1.2    .    .      .    . -1.0    .    .
-ADJ VERB            .    . -2.6    .    .      .    . -1.0    .    .
-ADJ ADP             .    . -0.6 -1.0    .      .    . -2.7  0.0    .
-PRON noun           .    .    .  3.6  1.9      .    .    .  1.6  0.7
-PROPN NOUN          .    .    .  1.8  5.2      .    .    .  1.9  1.5
-SCONJ pause         .    .    .  1.5  2.8      .    .    . -0.5  1.3
-common-last         .    .    .    .    .   -0.3  0.2 -0.9 -0.6  0.1
-common-closing      .    .    .    .    .    0.5  0.2  0.4  0.9  1.1
-telling-last        .    .    .    .    .    0.2 -0.6  0.8 -0.3 -1.6
-more-telling        .    .    .    .    .    0.5  0.8  1.1  0.5  0.8
-long-last           .    .    .    .    .   -0.2 -0.5  0.4  0.1  1.2
-rare-late           .    .    .    .    .    0.6  0.5  1.5  1.2 -0.3
+cue              verb post  adj  gen  rel
+always           -0.6  0.4  1.6  1.5 -0.8
+last VERB         0.4    .    .    . -0.1
+late VERB         1.2  1.0    .  0.0  0.5
+VERB pause        0.4    .    .    .    .
+noun VERB         0.0    .    .    .  1.4
+VERB AUX          1.1    .    .    . -0.2
+ADP pause           .  2.9    .  0.3 -0.3
+ADP VERB            .  4.0  1.0  3.1  0.7
+ADP conjunction     .  1.4    .    .    .
+ADJ noun            .    .  2.6  1.0  0.9
+ADJ pause           .    . -1.2    .    .
+ADJ VERB            .    . -2.6    .    .
+ADJ ADP             .    . -0.6 -1.0    .
+PRON noun           .    .    .  3.6  1.9
+PROPN NOUN          .    .    .  1.8  5.2
+SCONJ pause         .    .    .  1.5  2.8
 """
 
-# %% ../../nbs/7_priors/01_directions.ipynb #d54a8bb0
-_ROWS = [line.rsplit(None, 10) for line in ORDER_TABLE.splitlines()[1:]]
+# %% ../../nbs/7_priors/01_directions.ipynb #14d72b79
+_ROWS = [line.rsplit(None, 5) for line in ORDER_TABLE.splitlines()[1:]]
 ORDER_CUES = [row[0] for row in _ROWS]
 ORDER_WEIGHTS = np.array([[np.nan if w == "." else float(w) for w in row[1:]] for row in _ROWS])
 
 
-def order_cues(text: Text, tags: Floats, of_words: dict[str, float]) -> Floats:
+def order_cues(text: Text, tags: Floats) -> Floats:
     "The cues of the table, for a text whose symbols have these shares of the tags."
-    found = {"always": 1.0, "last VERB": _verb_last(text, tags), **of_words}
+    found = {"always": 1.0, "last VERB": _verb_last(text, tags)}
     found["late VERB"] = _lateness(text, tags, "VERB")
     for cue in ORDER_CUES:
-        if cue not in found and " " in cue:
+        if cue not in found:
             found[cue] = _first_of_pair(text, tags, *cue.split())
-    return np.array([found.get(cue, 0.0) for cue in ORDER_CUES])
+    return np.array([found[cue] for cue in ORDER_CUES])
 
-# %% ../../nbs/7_priors/01_directions.ipynb #402c2b9b
-def switches_for(
-    text: Text, tags: Floats, of_words: dict[str, float], weights: Floats = ORDER_WEIGHTS
-) -> dict[str, float]:
-    "The word order of a text. Cues `of_words` are given if the tags were guessed."
-    for_tags, for_guesses = np.hsplit(np.nan_to_num(weights), 2)
-    scores = order_cues(text, tags, of_words) @ (for_guesses if of_words else for_tags)
+# %% ../../nbs/7_priors/01_directions.ipynb #c9fbfdea
+def switches_from(scores: Floats, text: Text, tags: Floats) -> dict[str, float]:
+    "`scores` has the weighted sum of the cues for each direction."
     switches = dict(zip(DIRECTIONS, (1 / (1 + np.exp(-scores))).tolist(), strict=True))
     uses = np.bincount(text.ids, minlength=len(tags)) @ tags
     per_noun = uses @ members("ADP") / (uses @ members("noun") + 1)
     switches["many-adpositions"] = ramp(float(per_noun), 0.1, 0.4)
     return {name: round(value, 3) for name, value in switches.items()}
+
+
+def switches_for(text: Text, tags: Floats, weights: Floats = ORDER_WEIGHTS) -> dict[str, float]:
+    "The word order of a text whose tags are known."
+    return switches_from(order_cues(text, tags) @ np.nan_to_num(weights), text, tags)
 
 # %% ../../nbs/7_priors/01_directions.ipynb #9ac1ec6c
 _STATEMENTS = {name: (name, 1.0) for name in DIRECTIONS}

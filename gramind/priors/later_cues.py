@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernel.sentences import Floats
+from ..kernel.sentences import Floats, Ints
 from .affixes import BEGINNINGS, ENDINGS, STEMS, Affixes, grouping
 from .census import Census, by_class, three_ways
 from .lexicon import Lexicon
@@ -56,9 +56,39 @@ def _of_neighbours(census: Census, shares: Floats) -> list[Floats]:
         expected += (sums + (uses + 1 - sums.sum(axis=1, keepdims=True)) * overall) / (uses + 1)
     return [*found, 2 * odds(expected / 2)]
 
+# %% ../../nbs/9_appendices/c_workings/7_priors/13_later_cues.ipynb #a56bbb62
+def _votes(census: Census, shares: Floats, contexts: Ints) -> Floats:
+    "For each word, the mean log odds that the contexts of its tokens give to each tag."
+    overall = census.mean(shares)
+    pairs = (
+        grouping(census.text.ids, len(shares)) @ grouping(contexts, contexts.max() + 1).T
+    ).tocoo()
+    weights = np.sqrt(pairs.data)[:, None]
+    own = weights * shares[pairs.row]
+    others = (grouping(pairs.col, contexts.max() + 1) @ own)[pairs.col] - own + 4 * overall
+    others /= others.sum(axis=1, keepdims=True)
+    odds = np.log(others / (overall + 1e-9) + 0.05)
+    sums = grouping(pairs.row, len(shares)) @ (pairs.data[:, None] * odds)
+    return np.asarray(sums / (census.uses[:, None] + 1))
+
+# %% ../../nbs/9_appendices/c_workings/7_priors/13_later_cues.ipynb #c727a6bf
+def _of_contexts(census: Census, shares: Floats) -> list[Floats]:
+    text = census.text
+    votes = np.zeros_like(shares)
+    for step, pause in (1, text.opens), (-1, text.closes):
+        for groups in text.ids, census.endings.own[1][text.ids], census.classes[-1][text.ids]:
+            votes += _votes(census, shares, np.where(pause, 0, 1 + np.roll(groups, step)))
+    found = census.mean(shares) * np.exp(0.7 * votes)
+    found /= found.sum(axis=1, keepdims=True)
+    weights = census.uses.clip(max=5)
+    of_ending = census.endings.average(found, weights, 5)
+    of_stem = census.stems.average(found, weights, 1)
+    return [2 * np.sqrt(average) for average in (found, of_ending, of_stem)]
+
 
 def later_cues(census: Census, shares: Floats) -> Floats:
-    return np.hstack([*_of_similar_words(census, shares), *_of_neighbours(census, shares)])
+    kinds = _of_similar_words, _of_neighbours, _of_contexts
+    return np.hstack([cues for kind in kinds for cues in kind(census, shares)])
 
 # %% ../../nbs/9_appendices/c_workings/7_priors/13_later_cues.ipynb #1798dd96
 def lexicon_cues(census: Census, lexicon: Lexicon) -> Floats:

@@ -37,11 +37,16 @@ class Network(NamedTuple):
     def __call__(self, cues: Floats) -> Floats:
         return self.from_sums(cues @ self.W)
 
-# %% ../../nbs/9_appendices/c_workings/7_priors/11_network.ipynb #80b490e9
+# %% ../../nbs/9_appendices/c_workings/7_priors/11_network.ipynb #53ed841b
 @cache
-def fitted_networks() -> list[Network]:
+def _saved() -> dict[str, Floats]:
     with (files("gramind.priors") / "guesser.npz").open("rb") as file, np.load(file) as saved:
-        return [
-            Network(*(saved[f"{name}{k}"].astype(np.float64) for name in Network._fields))
-            for k in range(4)
-        ]
+        return {name: saved[name].astype(np.float64) for name in saved}
+
+
+def fitted_networks() -> list[Network]:
+    return [Network(*(_saved()[f"{name}{k}"] for name in Network._fields)) for k in range(4)]
+
+
+def fitted_guessed_order() -> Floats:
+    return _saved()["order"]

@@ -12,6 +12,8 @@ import numpy as np
 
 from ..kernel.sentences import Floats
 from .census import Census
+from .clause_cues import clause_cues, lack_cues
+from .guessed_order import run_cues
 from .later_cues import later_cues, lexicon_cues
 from .lexicon import Lexicon, within
 from .network import AS_GUESSES, Network
@@ -25,8 +27,15 @@ def comparable(census: Census, cues: Floats) -> Floats:
 def fixed_cues(census: Census, lexicon: Lexicon) -> Floats:
     "The cues that are the same in every round."
     of_language = np.tile(edges_of(census), (len(census.words), 1))
-    of_words = comparable(census, word_cues(census))
+    of_words = comparable(census, np.hstack([word_cues(census), clause_cues(census)]))
     return np.hstack([of_words, of_language, lexicon_cues(census, lexicon)])
+
+
+def cues_from(census: Census, shares: Floats) -> Floats:
+    "The cues that come from the `shares` of the last round."
+    of_language = np.tile(run_cues(census, shares).clip(-2, 2), (len(census.words), 1))
+    of_words = np.hstack([later_cues(census, shares), lack_cues(census, shares)])
+    return np.hstack([comparable(census, of_words), of_language])
 
 # %% ../../nbs/7_priors/04_guessing.ipynb #2f02e992
 def guess_words(census: Census, lexicon: Lexicon, networks: Sequence[Network]) -> Floats:
@@ -35,6 +44,6 @@ def guess_words(census: Census, lexicon: Lexicon, networks: Sequence[Network]) -
     allowed = lexicon.for_words(census.words) @ AS_GUESSES
     shares = within(networks[0](fixed), allowed)
     for network in networks[1:]:
-        cues = np.hstack([fixed, comparable(census, later_cues(census, shares))])
+        cues = np.hstack([fixed, cues_from(census, shares)])
         shares = within(network(cues), allowed)
     return shares

@@ -13,61 +13,60 @@ _WITHIN_CLAUSES = """\
 # tags guessed  head          dependent         conditions
 # Arcs are short, and stay within a phrase
   -0.8    -0.8  any           any               distance
-  -0.1    -0.1  any           any               adjacent
+  -0.1    -0.2  any           any               adjacent
     -2    -1.9  any           any               over:PUNCT
-    -1    -1.2  any           any               after over:VERB
+    -1    -1.1  any           any               after over:VERB
   -0.5    -0.8  any           any               before over:conjunction
   -1.3    -1.2  any           noun              after over:SCONJ
-  -1.8    -1.8  nominal       function,ADJ,NUM  over:ADP
+  -1.8    -1.7  nominal       function,ADJ,NUM  over:ADP
   -1.4    -1.4  nominal       nominal           before over:ADP prepositions
-  -0.8    -0.9  noun          noun              after over:ADP postpositions
+  -0.8    -0.8  noun          noun              after over:ADP postpositions
   -1.2    -1.1  noun          noun,ADJ,NUM,PRON over:noun
-  -0.9    -1.4  noun          any               over:VERB
+  -0.9    -1.5  noun          any               over:VERB
     -1    -1.1  nominal       nominal           over:AUX
 # What can be a head, and the root
-  -3.6    -2.5  function      any
+  -3.6    -2.4  function      any
   -1.5    -1.3  PRON,NUM,ADV,INTJ any
    1.2     1.5  VERB          any
-  -0.4    -0.6  any           any               head-common
+  -0.4    -0.5  any           any               head-common
    1.2     1.3  root          VERB
   -1.4    -1.9  root          noun
-  -1.8    -2.2  root          VERB              under:SCONJ
+  -1.8    -2.3  root          VERB              under:SCONJ
   -1.4    -1.6  root          VERB              earlier:VERB verb-early
   -0.3       0  root          any               later:VERB verb-final
 # The usual pairs
-   1.6     1.3  VERB,ADJ,ADV  ADV
-   0.4     0.9  VERB          AUX               adjacent
-  -1.2    -1.2  VERB,AUX      ADP
-   1.3     1.5  nominal       ADP
-  -1.9    -1.2  nominal       SCONJ
+   1.6     1.4  VERB,ADJ,ADV  ADV
+   0.4       1  VERB          AUX               adjacent
+  -1.2    -1.3  VERB,AUX      ADP
+   1.3     1.4  nominal       ADP
+  -1.9    -1.3  nominal       SCONJ
      2     2.1  noun          DET
-   1.2     1.8  NOUN          ADJ,NUM
-   0.5     0.8  noun          noun
-   1.4       1  NUM,SYM       NUM,SYM
-  -1.6    -1.7  VERB,AUX      ADJ,DET,NUM       precedes:noun
-    -1      -1  ADJ           any               head-precedes:noun
+   1.2     1.9  NOUN          ADJ,NUM
+   0.5     0.9  noun          noun
+   1.4     1.1  NUM,SYM       NUM,SYM
+  -1.6    -1.8  VERB,AUX      ADJ,DET,NUM       precedes:noun
+    -1    -0.8  ADJ           any               head-precedes:noun
   -0.7      -1  any           ADV               after
 # Beside a copula, the predicate is the head
    0.7     0.6  ADJ           any               head-under:AUX
-   1.2     1.2  ADJ           any               head-precedes:AUX
+   1.2     1.1  ADJ           any               head-precedes:AUX
    0.6     0.6  ADJ,noun      AUX,PRON,SCONJ,NOUN over:AUX
-     1     0.6  root          ADJ,NOUN          follows:AUX
+     1     0.7  root          ADJ,NOUN          follows:AUX
 # Words attach the way that they lean
-   0.4     0.5  any           any               leaning
-   0.5     0.8  any           any               head-leaning
+   0.4     0.6  any           any               leaning
+   0.5     0.7  any           any               head-leaning
    1.4     1.7  any           ADP               leaning
-   1.7     1.5  any           SCONJ,AUX         leaning
+   1.7     1.6  any           SCONJ,AUX         leaning
    1.1     1.3  any           DET,NUM,PART      leaning
    0.8     0.7  any           ADJ,PRON,ADV      leaning
      1     0.7  PRON          ADP               leaning
-    -1    -1.2  any           any               before pre-pause
-     0    -0.3  any           any               after post-pause
+    -1    -1.1  any           any               before pre-pause
 # Verbs and their objects
-   0.5     0.1  any           any               before verb-final
+   0.5     0.2  any           any               before verb-final
    1.6     1.8  VERB          nominal           before verb-final
-  -0.7      -1  any           AUX               before verb-final
-   0.7     0.6  VERB          nominal           after verb-early
-  -0.5    -0.5  VERB          nominal           after precedes:VERB,AUX verb-early
+  -0.7    -1.1  any           AUX               before verb-final
+   0.7     0.5  VERB          nominal           after verb-early
+  -0.5    -0.6  VERB          nominal           after precedes:VERB,AUX verb-early
   -1.5    -1.1  VERB          VERB              before verb-early
    0.6     1.1  VERB          VERB              after
    0.8       0  VERB          VERB              under:SCONJ
@@ -78,115 +77,115 @@ _WITHIN_CLAUSES = """\
 _WITHIN_PHRASES = """\
 # Adpositions
    1.6     1.7  noun          ADP               before prepositions
-  -0.4    -0.7  any           noun              before under:ADP prepositions
+  -0.4    -0.6  any           noun              before under:ADP prepositions
    1.4     1.7  nominal       ADP               after adjacent postpositions
-   1.3     1.5  noun          ADP               after postpositions
-    -2      -2  any           ADP               before postpositions
+   1.3     1.6  noun          ADP               after postpositions
+    -2    -2.2  any           ADP               before postpositions
      1       0  any           function          after adjacent linker genitive-first
 # Adjectives
    1.2     1.3  noun          ADJ               before adjective-first
    1.7     1.6  noun          ADJ               after adjective-last
-  -0.8    -1.5  noun          any               after adjacent adjective-first
-   0.6     0.8  NOUN          nominal,ADJ       before adjacent postpositions
+  -0.8    -1.3  noun          any               after adjacent adjective-first
+   0.6       1  NOUN          nominal,ADJ       before adjacent postpositions
 # Nouns that depend on nouns
-     1     1.1  noun          nominal           before genitive-first
+     1       1  noun          nominal           before genitive-first
      1       0  noun          any               before precedes:linker genitive-first
-     1       1  noun          noun              before over:noun genitive-first
-  -0.6    -0.6  noun          noun              before adjacent genitive-first few-adpositions
-   1.9     2.1  noun          nominal           after genitive-last
-   1.9     2.2  noun          noun              after adjacent genitive-last
+     1     0.8  noun          noun              before over:noun genitive-first
+  -0.6    -0.8  noun          noun              before adjacent genitive-first few-adpositions
+   1.9     1.9  noun          nominal           after genitive-last
+   1.9       2  noun          noun              after adjacent genitive-last
    0.7     0.5  noun          nominal           after under:linker genitive-last
-  -0.4    -0.2  nominal       nominal           before prepositions
-   1.5     1.1  noun          nominal           before pre-noun
-   1.3     0.7  noun          nominal           before adjacent pre-noun
+  -0.4    -0.3  nominal       nominal           before prepositions
+   1.5     1.2  noun          nominal           before pre-noun
+   1.3     0.9  noun          nominal           before adjacent pre-noun
   -0.8    -0.7  noun          nominal           before pre-pause
-  -1.2    -0.7  noun          nominal           before pre-verb
+  -1.2    -0.8  noun          nominal           before pre-verb
    0.7       0  noun          nominal           after post-noun
-   0.9     0.8  noun          any               after adjacent post-noun
-   0.7     0.8  nominal       nominal           after over:PUNCT
+   0.9     0.9  noun          any               after adjacent post-noun
+   0.7       1  nominal       nominal           after over:PUNCT
 # Compounds and names
-   1.1     1.6  NOUN          noun              before adjacent adjective-first
-  -0.3    -0.4  any           any               before head-precedes:NOUN
-  -1.3    -1.3  noun          any               head-precedes:noun genitive-first many-adpositions
-  -1.1    -0.7  VERB          nominal           before precedes:noun postpositions many-adpositions
+   1.1     1.5  NOUN          noun              before adjacent adjective-first
+  -0.3    -0.5  any           any               before head-precedes:NOUN
+  -1.3    -1.4  noun          any               head-precedes:noun genitive-first many-adpositions
+  -1.1    -0.8  VERB          nominal           before precedes:noun postpositions many-adpositions
    0.6       0  NOUN          PROPN             before adjacent
   -0.6       0  PROPN         NOUN              before adjacent
   -2.1    -1.6  PROPN         any               head-follows:PROPN prepositions
 # Relative clauses
-   0.9     0.5  noun          VERB              before relative-first
-   0.9     1.4  VERB          VERB              before relative-first
-   0.9       0  any           VERB              before pre-noun
+   0.9     0.8  noun          VERB              before relative-first
+   0.9     1.2  VERB          VERB              before relative-first
+   0.9     0.7  any           VERB              before pre-noun
      1       0  noun          VERB              before pre-noun
-  -1.1      -1  nominal       VERB              before prepositions
+  -1.1    -1.1  nominal       VERB              before prepositions
    1.3     0.7  NOUN          VERB              after under:PRON head-precedes:PRON,SCONJ,VERB,PART
 # Coordination joins like with like
-   1.9     1.3  any           CCONJ             before
+   1.9     1.1  any           CCONJ             before
    1.8     0.7  any           CONJ              after
    0.3     0.2  any           conjunction       distance
    1.2     1.1  noun          noun              after over:conjunction
    1.7     1.7  VERB          VERB              after over:conjunction
    1.8     0.5  ADJ           ADJ               after over:conjunction
-   2.1       2  nominal       nominal           after follows:conjunction
+   2.1     2.1  nominal       nominal           after follows:conjunction
 """
 
 # %% ../../nbs/7_priors/02_universal.ipynb #4ff86068
 _FUNCTION_HEADS = """\
 # tags guessed  head          dependent         conditions
 # Arcs are short, and stay within a phrase
-  -0.8    -0.7  any           any               distance
+  -0.8    -0.8  any           any               distance
   -2.3    -2.1  any           any               over:PUNCT
-  -2.2    -2.1  any           any               over:VERB,AUX
-  -0.8    -0.5  any           any               before over:ADP prepositions
-  -0.9      -1  any           DET,ADJ,NUM       over:DET
+  -2.2      -2  any           any               over:VERB,AUX
+  -0.8    -0.4  any           any               before over:ADP prepositions
+  -0.9    -1.1  any           DET,ADJ,NUM       over:DET
   -0.9    -1.2  noun          noun,ADJ,NUM,PRON over:noun
 # What can be a head, and the root
   -2.8    -2.6  DET,conjunction,PUNCT any
-  -1.7    -1.5  PRON,ADV,ADJ,NUM,PART any
-   2.8     2.9  root          VERB,AUX
-   1.6     1.5  root          AUX
-  -1.7    -1.5  root          VERB,AUX          earlier:VERB,AUX verb-early
+  -1.7    -1.6  PRON,ADV,ADJ,NUM,PART any
+   2.8     2.7  root          VERB,AUX
+   1.6     1.6  root          AUX
+  -1.7    -1.4  root          VERB,AUX          earlier:VERB,AUX verb-early
 # Adpositions, subordinators and auxiliaries take what they lean on
-   0.8     0.9  ADP,SCONJ     any
+   0.8     0.8  ADP,SCONJ     any
    0.1     0.4  ADP,SCONJ,AUX any               head-leaning
    0.6     1.6  ADP           nominal           head-leaning
-   2.6     2.1  ADP           nominal           after prepositions
+   2.6     2.2  ADP           nominal           after prepositions
   -2.8    -2.1  ADP           any               before prepositions
-   2.8       3  ADP           nominal           before adjacent postpositions
+   2.8     3.1  ADP           nominal           before adjacent postpositions
     -1      -1  ADP           any               after postpositions
    2.5     2.8  AUX,SCONJ     VERB,AUX          head-leaning
-     0     0.3  AUX           VERB
+     0     0.2  AUX           VERB
    0.4       0  any           nominal           follows:ADP leaning
-  -2.4    -2.8  ADP           any               over:noun
+  -2.4    -2.9  ADP           any               over:noun
    1.4     0.9  VERB,AUX      VERB              after adjacent verb-early
-   1.5       2  VERB,AUX      VERB,AUX          before adjacent verb-final
+   1.5     1.7  VERB,AUX      VERB,AUX          before adjacent verb-final
 # The usual pairs
-   0.8     0.9  VERB,AUX      nominal
+   0.8       1  VERB,AUX      nominal
    1.7     1.9  VERB,AUX      ADV,SCONJ
-     1     1.3  VERB,AUX      VERB,AUX
+     1     1.2  VERB,AUX      VERB,AUX
    1.6     1.6  noun,VERB,ADJ ADP
-  -1.4    -1.1  any           ADP               before prepositions
+  -1.4      -1  any           ADP               before prepositions
   -1.1    -1.4  any           ADP               after postpositions
-   2.5     3.4  noun          DET,ADJ,NUM
-  -1.8    -1.9  noun          ADJ               after adjective-first
-   2.1       1  NUM,SYM       NUM
+   2.5     3.5  noun          DET,ADJ,NUM
+  -1.8    -1.8  noun          ADJ               after adjective-first
+   2.1     0.9  NUM,SYM       NUM
    2.3     0.8  ADJ,ADV       ADV
-   1.7     2.3  any           DET,ADJ,NUM,PRON  leaning
+   1.7     2.2  any           DET,ADJ,NUM,PRON  leaning
     -1    -1.2  VERB,AUX      ADJ,DET,NUM       precedes:noun
    2.4     2.1  any           conjunction       before
 # Clauses
   -1.8    -1.5  VERB,AUX      VERB,AUX          before verb-early
-  -1.3    -1.4  nominal       VERB,AUX          before prepositions
+  -1.3    -1.5  nominal       VERB,AUX          before prepositions
    0.7       0  VERB          any               before head-follows:VERB,AUX,PART,ADP verb-early
    0.3       0  noun          PRON              after
-   0.5       0  any           any               before verb-final
-   1.2     1.5  VERB,AUX      nominal,ADP       before verb-final
+   0.5     0.1  any           any               before verb-final
+   1.2     1.4  VERB,AUX      nominal,ADP       before verb-final
 # Nouns in a row
-   1.6     1.8  noun          noun              before adjective-first
-    -2    -2.7  noun          any               head-precedes:noun adjective-first
-   1.1     1.1  noun          noun              after adjacent
-   3.2     2.5  noun          noun              after adjacent genitive-last
-  -2.3    -3.1  any           noun              precedes:noun after adjective-first
-   2.7     2.6  noun          nominal           before pre-noun
+   1.6     1.6  noun          noun              before adjective-first
+    -2    -2.5  noun          any               head-precedes:noun adjective-first
+   1.1     1.2  noun          noun              after adjacent
+   3.2     2.2  noun          noun              after adjacent genitive-last
+  -2.3    -2.8  any           noun              precedes:noun after adjective-first
+   2.7     2.7  noun          nominal           before pre-noun
    0.7     0.8  nominal       nominal           over:conjunction
 """
 TABLES = {"content": _WITHIN_CLAUSES + _WITHIN_PHRASES, "function": _FUNCTION_HEADS}
