@@ -11,138 +11,38 @@ __all__ = ['PhrasesModel']
 # %% ../../nbs/appendices/phrases/09_model.ipynb #ca51cb93
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 
-from ..data.corpus import Column, Corpus, offsets_of, with_punctuation
+from ..data.corpus import Column, Corpus, with_punctuation
 from ..data.errors import GramindError, check_choice, check_real, check_whole, printable
 from ..data.phrases import Tree
-from ..data.punctuation import Bools, restore_tokens
 from ..data.reading import Source
 from ..data.trees import Sentence
-from ..data.writing import unparsed, with_guessed_tags, with_heads_and_trees, with_trees
+from ..data.writing import with_guessed_tags, with_heads_and_trees, with_trees
 from ..evaluation.displays import Chart
-from ..grammars.encoding import visible
-from ..grammars.rules import log_of
-from ..kernel.dependency import heads_from_scores
-from ..kernel.headed import MAX_HEADED, best_headed_tree
-from ..kernel.low_rank import Shape, span_marginals
-from ..kernel.sentences import Floats, Ints, span_count
-from ..models.base import Model, check_probabilities, preamble, sampled, within_limit
+from ..kernel.low_rank import Shape
+from ..kernel.sentences import Floats
+from ..models.base import Model, check_probabilities, preamble, sampled
 from ..models.naming import named_brackets
 from .describing import grammar_lines
 from .grammar import LowRankPCFG, draw_trees
 from .guide import Guide
-from .inputs import Reading, Voter, reading_of, with_own_marks, word_and_tag
-from .labels import full_tree, named_spans, symbol_names
-from .spans import best_spans, marginals_of, span_batches, spans_of
+from .inputs import Voter, with_own_marks, word_and_tag
+from .labels import symbol_names
+from gramind.phrases.parsing import (
+    Input,
+    chart_of,
+    function_heads,
+    parse_both,
+    parse_phrases,
+    span_matrices,
+)
+from .shortcuts import Shortcuts
 from .word_statistics import Habits, check_habits
-
-# %% ../../nbs/appendices/phrases/09_model.ipynb #fb4b5adf
-class _Piece(NamedTuple):
-    "Some sentences, with the probability and the likeliest symbol of each of their spans."
-
-    numbers: Ints  # of the sentences in their corpus
-    corpus: Corpus
-    reading: Reading
-    marginals: Floats
-    symbols: Ints
-
-    def by_sentence(self, values: np.ndarray) -> list[np.ndarray]:
-        "Split one value for each span into an array for each sentence."
-        return np.split(values, offsets_of(span_count(self.reading.lengths))[1:-1])
-
-
-def _opinion(
-    model: PhrasesModel, corpus: Corpus, reading: Reading, threads: int | None
-) -> tuple[Floats, Ints]:
-    grammar = model.grammar
-    found = [
-        span_marginals(grammar.shape, own, reading.sentences, fast=True, threads=threads)
-        for own in grammar.by_member(log_of(model.probabilities))
-    ]
-    marginals = (1 - model.trust) * np.mean([own for own, _ in found], axis=0)
-    if model.trust:
-        scores = model.guide.scores(corpus, reading, threads)
-        marginals += model.trust * marginals_of(reading.lengths, scores, threads)
-    _, symbols = found[0]
-    return marginals, symbols
-
-# %% ../../nbs/appendices/phrases/09_model.ipynb #fe4153f6
-class _Input:
-    "A corpus as a model reads it. Sentences past the limit on length are reported and left out."
-
-    def __init__(self, model: PhrasesModel, corpus: Corpus):
-        self.model = model
-        self.corpus = with_own_marks(corpus)
-        self.seen = visible(self.corpus, model.encoder.keep_punctuation)
-        self.fits = np.flatnonzero(within_limit(self.corpus, model.encoder))
-        self.names = symbol_names(model.grammar.shape)
-
-    def reading(self) -> Reading:
-        "The sentences within the limit, encoded."
-        voter = self.model.guide.voters[self.model.heads]
-        return reading_of(voter, self.model.encoder, self.corpus[self.fits])
-
-    def pieces(self, threads: int | None) -> Iterator[_Piece]:
-        "Those sentences in batches of bounded size, with their spans' probabilities."
-        if not len(self.fits):
-            return
-        whole = self.reading()
-        for chosen in span_batches(whole.lengths):
-            numbers = self.fits[chosen]
-            corpus = self.corpus[numbers]
-            reading = whole.take(chosen)
-            yield _Piece(numbers, corpus, reading, *_opinion(self.model, corpus, reading, threads))
-
-    def seen_in(self, s: int) -> Bools:
-        "Which tokens of sentence `s` the grammar sees."
-        return self.seen[self.corpus.offsets[s] : self.corpus.offsets[s + 1]]
-
-    def brackets(self, s: int, spans: Ints, symbols: Ints) -> str:
-        "The labelled tree of sentence `s` with these `spans`, in brackets."
-        nodes = named_spans(spans, symbols, self.names)
-        tagged = self.model.encoder.tokens != "word"
-        return str(full_tree(nodes, self.corpus[s], self.seen_in(s), tagged))
-
-# %% ../../nbs/appendices/phrases/09_model.ipynb #10a035f6
-def _parse_phrases(text: _Input, threads: int | None) -> list[str]:
-    "Each sentence's tree of least risk, in brackets."
-    found = {}
-    for piece in text.pieces(threads):
-        trees = best_spans(piece.reading.lengths, piece.marginals, threads)
-        each = zip(piece.numbers.tolist(), trees, piece.by_sentence(piece.symbols), strict=True)
-        for s, spans, symbols in each:
-            found[s] = text.brackets(s, spans, symbols)
-    return [found.get(s) or str(unparsed(text.corpus, s)) for s in range(len(text.corpus))]
-
-# %% ../../nbs/appendices/phrases/09_model.ipynb #1e8a034f
-_SPAN_SHARE = 0.5  # chosen on dev trees
-
-
-def _parse_both(text: _Input, threads: int | None) -> tuple[Ints, list[str]]:
-    "The head of every token, and each sentence's phrases in brackets."
-    model = text.model
-    corpus = text.corpus
-    voter = model.guide.voters[model.heads]
-    heads = np.full(len(corpus.heads), -1)[text.seen]
-    offsets = offsets_of(text.seen)[corpus.offsets]  # among the tokens that are seen
-    brackets = [""] * len(corpus)
-    for piece in text.pieces(threads):
-        all_arcs = voter._arcs(voter._view(piece.corpus), threads)
-        scores = piece.by_sentence(_SPAN_SHARE * piece.marginals)
-        symbols = piece.by_sentence(piece.symbols)
-        for k, (s, arcs) in enumerate(zip(piece.numbers.tolist(), all_arcs, strict=True)):
-            words = slice(offsets[s], offsets[s + 1])
-            if len(arcs) > MAX_HEADED:
-                heads[words] = heads_from_scores(arcs.ravel(), [len(arcs)])
-            else:
-                heads[words], spans = best_headed_tree(scores[k], arcs)
-                brackets[s] = text.brackets(s, spans, symbols[k])
-    return restore_tokens(heads, corpus.offsets, text.seen), brackets
 
 # %% ../../nbs/appendices/phrases/09_model.ipynb #37e6deea
 def _description(model: PhrasesModel, everything: bool) -> Iterator[str]:
@@ -209,6 +109,8 @@ class PhrasesModel(Model):
         The kind of word that heads a phrase in `parse(..., to="conllu")`.
     examples : dict
         For each nonterminal, its number of uses and its commonest phrases, for `describe`.
+    shortcuts : Shortcuts
+        What a parse leaves out to save time. A model of gramind 0.1 or 0.2 leaves out nothing.
 
     Examples
     --------
@@ -228,6 +130,7 @@ class PhrasesModel(Model):
     trust: float  # the guide's share in a parse
     heads: str  # the voter whose arcs `to="conllu"` follows
     examples: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
+    shortcuts: Shortcuts = field(default_factory=Shortcuts)
 
     def __post_init__(self) -> None:
         check_probabilities(self.grammar.rules, self.probabilities)
@@ -244,22 +147,17 @@ class PhrasesModel(Model):
         if guess_tags and to != "conllu":
             raise GramindError("--guess-tags fills a column of CoNLL-U, so it needs --to conllu")
         corpus = self.read(source)
-        text = _Input(self, corpus)
+        text = Input(self, corpus)
         if guess_tags:
             corpus = with_guessed_tags(corpus, self._guessed_tags(corpus))
         if to == "conllu":
-            return with_heads_and_trees(corpus, *_parse_both(text, threads))
-        return with_trees(corpus, _parse_phrases(text, threads))
+            return with_heads_and_trees(corpus, *parse_both(text, threads))
+        return with_trees(corpus, parse_phrases(text, threads))
 
     def _named(self, trees: Corpus, threads: int | None) -> Corpus:
         "The same trees with names, for which the voter with function heads gives the heads."
         text = with_own_marks(trees)
-        heads = np.full(len(trees.heads), -1)
-        parsed = trees.parsed
-        if parsed.any():
-            voter = cast(Model, self.guide.voters["function"])
-            tokens = np.repeat(parsed, np.diff(trees.offsets))
-            heads[tokens] = voter._attached(text[parsed], threads).heads
+        heads = function_heads(self, text, trees.parsed, threads)
         brackets = named_brackets(trees, self._universal_tags(text), heads)
         if all(brackets) and (trees.heads < 0).all():
             return with_trees(trees, brackets)
@@ -295,14 +193,7 @@ class PhrasesModel(Model):
         >>> round(float(matrix[0, 2] + matrix[1, 3]), 3)  # "the dog" or "dog sleeps"
         1.0
         """
-        text = _Input(self, self.read(source))
-        matrices = [np.zeros((size, size + 1)) for size in np.diff(text.corpus.offsets)]
-        for piece in text.pieces(threads):
-            for s, marginals in zip(piece.numbers, piece.by_sentence(piece.marginals), strict=True):
-                places = np.flatnonzero(text.seen_in(s))
-                first, last = spans_of(np.array([len(places)]))
-                matrices[s][places[first], places[last] + 1] = marginals
-        return matrices
+        return span_matrices(Input(self, self.read(source)), threads)
 
     def chart(self, words: Sequence[str] | Sentence) -> Chart:
         """Show how likely each span of one sentence is to be a phrase, under its likeliest label.
@@ -331,19 +222,11 @@ class PhrasesModel(Model):
         >>> model.chart(["the", "dog", "sleeps"]).marginals.shape
         (3, 4, 5)
         """
-        text = _Input(self, self.read(words if isinstance(words, Sentence) else [words]))
-        piece = next(text.pieces(None), None)
-        if piece is None:
-            raise GramindError("this sentence is too long for a chart")
-        seen = text.corpus.words[text.seen].tolist()
-        first, last = spans_of(piece.reading.lengths)
-        marginals = np.zeros((len(seen), len(seen) + 1, len(text.names)), np.float32)
-        marginals[first, last + 1, piece.symbols] = piece.marginals
-        return Chart(seen, text.names, cast(Floats, marginals))
+        return chart_of(Input(self, self.read(words if isinstance(words, Sentence) else [words])))
 
     def _scores(self, source: Source, threads: int | None) -> Floats:
         "As `Model.score`, under an equal mixture of the grammars. The guide takes no part."
-        text = _Input(self, self.read(source))
+        text = Input(self, self.read(source))
         scores = np.full(len(text.corpus), -np.inf)
         if len(text.fits):
             sentences = text.reading().sentences
@@ -387,6 +270,7 @@ class PhrasesModel(Model):
             "trust": self.trust,
             "heads": self.heads,
             "examples": self.examples,
+            "shortcuts": asdict(self.shortcuts),
         }
         return header, {item.name: getattr(self.guide.habits, item.name) for item in fields(Habits)}
 
@@ -402,4 +286,5 @@ class PhrasesModel(Model):
             for label, (uses, phrases) in dict(header["examples"]).items()
         }
         own = {"trust": header["trust"], "heads": header["heads"], "examples": examples}
-        return cls(grammar=grammar, guide=guide, **own, **common)
+        shortcuts = Shortcuts(**header.get("shortcuts", {}))
+        return cls(grammar=grammar, guide=guide, shortcuts=shortcuts, **own, **common)

@@ -37,6 +37,7 @@ from ..phrases.guide import Guide, guided
 from ..phrases.inputs import Reading, reading_of, with_own_marks
 from ..phrases.labels import commonest_phrases
 from ..phrases.model import PhrasesModel
+from ..phrases.shortcuts import SHORTCUTS, Shortcuts
 from ..phrases.spans import marginals_of, span_batches
 from .auto_start import knowledge_for
 from .catalogue import CATALOGUE
@@ -272,6 +273,7 @@ def learn_phrases(corpus: Corpus, settings: Config) -> PhrasesModel:
         guide=start.guide,
         trust=_trust(settings),
         heads=settings.heads or "content",
+        shortcuts=Shortcuts() if resumes_old_run(settings) else SHORTCUTS,
     )
     run = _run(model, corpus, start, settings)
     model = replace(model, probabilities=run.probabilities, history=run.history)
