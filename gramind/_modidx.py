@@ -1430,6 +1430,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                              'gramind/data/trees.py'),
                                     'gramind.data.trees.Sentence.tree': ( 'appendices/data/trees.html#sentence.tree',
                                                                           'gramind/data/trees.py'),
+                                    'gramind.data.trees._arc_path': ('appendices/data/trees.html#_arc_path', 'gramind/data/trees.py'),
                                     'gramind.data.trees._centres': ('appendices/data/trees.html#_centres', 'gramind/data/trees.py'),
                                     'gramind.data.trees._label': ('appendices/data/trees.html#_label', 'gramind/data/trees.py'),
                                     'gramind.data.trees._levels': ('appendices/data/trees.html#_levels', 'gramind/data/trees.py'),

@@ -31,7 +31,7 @@ def lines_in(pieces: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         if text:
             yield from enumerate(text.removesuffix("\n").split("\n"), first)
 
-
+# %% ../../nbs/appendices/data/22_building.ipynb #725a6549
 class Tokenised(NamedTuple):
     "One sentence. What its source does not give is left empty."
 
@@ -54,9 +54,6 @@ def check_size(file: str, line: int, tokens: int) -> None:
         raise line_error(file, line, f"a sentence may take at most {MAX_TOKENS:,} tokens")
 
 # %% ../../nbs/appendices/data/22_building.ipynb #76c16b12
-_CELL = re.compile(r"[^\t\n\r\0\ud800-\udfff]+")
-
-
 def _column(file: str, sentences: Sequence[Tokenised], field: str) -> Column:
     cells: list[str] = []
     for sentence in sentences:
@@ -68,6 +65,9 @@ def _column(file: str, sentences: Sequence[Tokenised], field: str) -> Column:
     raw = Column.of(cells)
     missing = "" if field == "words" else "_"
     return Column.of([name.strip() or missing for name in raw.names])[raw.ids]
+
+# %% ../../nbs/appendices/data/22_building.ipynb #7599e862
+_CELL = re.compile(r"[^\t\n\r\0\ud800-\udfff]+")
 
 
 def _check_cells(column: Column, refuse: Refuse) -> None:

@@ -9,6 +9,28 @@ __all__ = ['CATALOGUE', 'Entry']
 import re
 from dataclasses import dataclass
 
+# %% ../../nbs/appendices/data/16_catalogue.ipynb #e5c9565a
+@dataclass(frozen=True)
+class Entry:
+    "One split of a named data set."
+
+    path: str
+    licence: str
+    url: str | None  # None for a split that cannot be downloaded
+    sha256: str
+
+
+def _entries(text: str) -> dict[str, dict[str, Entry]]:
+    catalogue: dict[str, dict[str, Entry]] = {}
+    for record in re.split(r"\n(?=\S)", text.strip()):
+        title, upstream, *splits = record.split("\n  ")
+        name, path, licence = title.split(" ", 2)
+        for split, sha256 in map(str.split, splits):
+            url = f"https://raw.githubusercontent.com/{upstream.format(split)}"
+            entry = Entry(path.format(split), licence, None if sha256 == "local" else url, sha256)
+            catalogue.setdefault(name, {})[split] = entry
+    return catalogue
+
 # %% ../../nbs/appendices/data/16_catalogue.ipynb #fa3b81b3
 _ENTRIES = """\
 ar_padt ud/ar_padt/ar_padt-ud-{}.conllu.gz CC BY-NC-SA 3.0
@@ -326,29 +348,7 @@ swda speech/swda.txt.gz CC BY-NC-SA 3.0
   all local
 """
 
-# %% ../../nbs/appendices/data/16_catalogue.ipynb #e5c9565a
-@dataclass(frozen=True)
-class Entry:
-    "One split of a named data set."
-
-    path: str
-    licence: str
-    url: str | None  # None for a split that cannot be downloaded
-    sha256: str
-
-
-def _entries(text: str) -> dict[str, dict[str, Entry]]:
-    catalogue: dict[str, dict[str, Entry]] = {}
-    for record in re.split(r"\n(?=\S)", text.strip()):
-        title, upstream, *splits = record.split("\n  ")
-        name, path, licence = title.split(" ", 2)
-        for split, sha256 in map(str.split, splits):
-            url = f"https://raw.githubusercontent.com/{upstream.format(split)}"
-            entry = Entry(path.format(split), licence, None if sha256 == "local" else url, sha256)
-            catalogue.setdefault(name, {})[split] = entry
-    return catalogue
-
-
+# %% ../../nbs/appendices/data/16_catalogue.ipynb #e6ef772d
 CATALOGUE = _entries(_ENTRIES)
 
 # %% ../../nbs/appendices/data/16_catalogue.ipynb #8f9625e6

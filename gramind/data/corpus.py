@@ -384,81 +384,10 @@ class Corpus:
         """
         return _frame(self)
 
-# %% ../../nbs/appendices/data/05_corpus.ipynb #d0303e46
-def imported_pandas() -> Any:
-    "The module `pandas`, which gramind does not install."
-    try:
-        import pandas
-    except ImportError:
-        raise GramindError("this needs pandas: pip install pandas") from None
-    return pandas
-
-
-def _frame(corpus: Corpus) -> Any:
-    pd = imported_pandas()
-    sizes = np.diff(corpus.offsets)
-    columns: dict[str, Any] = {
-        "sentence": np.repeat(np.arange(len(corpus)) + 1, sizes),
-        "id": np.arange(len(corpus.heads)) - starts_of(corpus.offsets) + 1,
-        "word": corpus.words.tolist(),
-        "upos": [None if tag == "_" else tag for tag in corpus.upos.tolist()],
-        "xpos": [None if tag == "_" else tag for tag in corpus.xpos.tolist()],
-        "head": pd.Series(corpus.heads, dtype="Int64").mask(corpus.heads < 0),
-    }
-    if are_labels(corpus.relations.compact().names):
-        columns["relation"] = [None if name == "_" else name for name in corpus.relations.tolist()]
-    if corpus.confidence is not None:
-        columns["confidence"] = corpus.confidence
-    if any(corpus.brackets):
-        columns["brackets"] = np.repeat(corpus.brackets, sizes)
-    columns["file"] = np.repeat(np.array(paths_of(corpus), object), sizes)
-    columns["line"] = np.repeat(corpus.lines, sizes)
-    if corpus._anchors is not None:
-        for name in "start", "end":
-            columns[name] = [getattr(anchor, name, None) for anchor in corpus._anchors]
-    fields = fields_of(corpus)
-    names = output_names(fields, {*columns, "relation", "brackets"}.__contains__)
-    for name, values in zip(names, fields.values(), strict=True):
-        columns[name] = [value or None for value in np.repeat(values, sizes)]
-    return pd.DataFrame(columns)
-
-# %% ../../nbs/appendices/data/05_corpus.ipynb #0f709e0d
-def _sentence(corpus: Corpus, s: int) -> Sentence:
-    span = slice(corpus.offsets[s], corpus.offsets[s + 1])
-    tags = zip(corpus.upos[span].tolist(), corpus.xpos[span].tolist(), strict=True)
-    return Sentence(
-        words=tuple(corpus.words[span].tolist()),
-        tags=tuple(xpos if upos == "_" else upos for upos, xpos in tags),
-        heads=tuple(corpus.heads[span].tolist()),
-        brackets=corpus.brackets[s],
-        relations=tuple(corpus.relations[span].tolist()),
-    )
-
-# %% ../../nbs/appendices/data/05_corpus.ipynb #aee2ded3
-_FOR_TOKENS = "words", "upos", "xpos", "punctuation", "heads", "relations"
-_FOR_SENTENCES = "files", "lines", "rows", "brackets"
-
-
+# %% ../../nbs/appendices/data/05_corpus.ipynb #5ab11556
 def offsets_of(sizes: ArrayLike) -> Ints:
     "Where each of some runs starts, and where the last ends: sizes [3, 2] give [0, 3, 5]."
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-
-
-def _subset(corpus: Corpus, chosen: Ints) -> Corpus:
-    sizes = np.diff(corpus.offsets)[chosen]
-    offsets = offsets_of(sizes)
-    tokens = np.arange(offsets[-1]) + np.repeat(corpus.offsets[chosen] - offsets[:-1], sizes)
-    parts = {name: getattr(corpus, name)[tokens] for name in _FOR_TOKENS}
-    parts |= {name: getattr(corpus, name)[chosen] for name in _FOR_SENTENCES}
-    if corpus._texts is not None:
-        parts["_texts"] = corpus._texts[chosen]
-    if corpus._fields:
-        parts["_fields"] = {name: values[chosen] for name, values in corpus._fields.items()}
-    if corpus._anchors is not None:
-        parts["_anchors"] = corpus._anchors[tokens]
-    if corpus.confidence is not None:
-        parts["confidence"] = corpus.confidence[tokens]
-    return replace(corpus, offsets=offsets, _bytes=b"", **parts)
 
 # %% ../../nbs/appendices/data/05_corpus.ipynb #b3cc80b3
 def _capitalised(tags: Column) -> Column:
@@ -508,12 +437,45 @@ def tag_columns(tags: Column) -> dict[str, Any]:
         return {"upos": tags}
     return {"xpos": tags}
 
+# %% ../../nbs/appendices/data/05_corpus.ipynb #0f709e0d
+def _sentence(corpus: Corpus, s: int) -> Sentence:
+    span = slice(corpus.offsets[s], corpus.offsets[s + 1])
+    tags = zip(corpus.upos[span].tolist(), corpus.xpos[span].tolist(), strict=True)
+    return Sentence(
+        words=tuple(corpus.words[span].tolist()),
+        tags=tuple(xpos if upos == "_" else upos for upos, xpos in tags),
+        heads=tuple(corpus.heads[span].tolist()),
+        brackets=corpus.brackets[s],
+        relations=tuple(corpus.relations[span].tolist()),
+    )
+
+# %% ../../nbs/appendices/data/05_corpus.ipynb #aee2ded3
+_FOR_TOKENS = "words", "upos", "xpos", "punctuation", "heads", "relations"
+_FOR_SENTENCES = "files", "lines", "rows", "brackets"
+
+
+def _subset(corpus: Corpus, chosen: Ints) -> Corpus:
+    sizes = np.diff(corpus.offsets)[chosen]
+    offsets = offsets_of(sizes)
+    tokens = np.arange(offsets[-1]) + np.repeat(corpus.offsets[chosen] - offsets[:-1], sizes)
+    parts = {name: getattr(corpus, name)[tokens] for name in _FOR_TOKENS}
+    parts |= {name: getattr(corpus, name)[chosen] for name in _FOR_SENTENCES}
+    if corpus._texts is not None:
+        parts["_texts"] = corpus._texts[chosen]
+    if corpus._fields:
+        parts["_fields"] = {name: values[chosen] for name, values in corpus._fields.items()}
+    if corpus._anchors is not None:
+        parts["_anchors"] = corpus._anchors[tokens]
+    if corpus.confidence is not None:
+        parts["confidence"] = corpus.confidence[tokens]
+    return replace(corpus, offsets=offsets, _bytes=b"", **parts)
+
 # %% ../../nbs/appendices/data/05_corpus.ipynb #cc721201
 def with_punctuation(corpus: Corpus) -> Corpus:
     "Decide on punctuation again, for a file that was assembled in pieces."
     return replace(corpus, punctuation=_find_punctuation(corpus.words, corpus.upos, corpus.xpos))
 
-
+# %% ../../nbs/appendices/data/05_corpus.ipynb #066f3679
 def _joined_traces(corpora: Sequence[Corpus]) -> dict[str, Any]:
     "The attributes that trace the sentences of several corpora to their input."
     paths = {file: path for corpus in corpora for file, path in (corpus._paths or {}).items()}
@@ -525,7 +487,7 @@ def _joined_traces(corpora: Sequence[Corpus]) -> dict[str, Any]:
         parts["_anchors"] = np.concatenate(anchors)
     return parts
 
-
+# %% ../../nbs/appendices/data/05_corpus.ipynb #afd70946
 def join(corpora: Sequence[Corpus]) -> Corpus:
     "The sentences of several corpora, in order."
     parts = _joined_traces(corpora)
@@ -564,3 +526,41 @@ def phrase_trees(corpus: Corpus, purpose: str | None) -> list[Tree]:
     if purpose:
         require_trees(corpus[corpus.brackets == ""], purpose)
     return [sentence.tree for sentence in corpus]
+
+# %% ../../nbs/appendices/data/05_corpus.ipynb #d0303e46
+def imported_pandas() -> Any:
+    "The module `pandas`, which gramind does not install."
+    try:
+        import pandas
+    except ImportError:
+        raise GramindError("this needs pandas: pip install pandas") from None
+    return pandas
+
+# %% ../../nbs/appendices/data/05_corpus.ipynb #de23f38c
+def _frame(corpus: Corpus) -> Any:
+    pd = imported_pandas()
+    sizes = np.diff(corpus.offsets)
+    columns: dict[str, Any] = {
+        "sentence": np.repeat(np.arange(len(corpus)) + 1, sizes),
+        "id": np.arange(len(corpus.heads)) - starts_of(corpus.offsets) + 1,
+        "word": corpus.words.tolist(),
+        "upos": [None if tag == "_" else tag for tag in corpus.upos.tolist()],
+        "xpos": [None if tag == "_" else tag for tag in corpus.xpos.tolist()],
+        "head": pd.Series(corpus.heads, dtype="Int64").mask(corpus.heads < 0),
+    }
+    if are_labels(corpus.relations.compact().names):
+        columns["relation"] = [None if name == "_" else name for name in corpus.relations.tolist()]
+    if corpus.confidence is not None:
+        columns["confidence"] = corpus.confidence
+    if any(corpus.brackets):
+        columns["brackets"] = np.repeat(corpus.brackets, sizes)
+    columns["file"] = np.repeat(np.array(paths_of(corpus), object), sizes)
+    columns["line"] = np.repeat(corpus.lines, sizes)
+    if corpus._anchors is not None:
+        for name in "start", "end":
+            columns[name] = [getattr(anchor, name, None) for anchor in corpus._anchors]
+    fields = fields_of(corpus)
+    names = output_names(fields, {*columns, "relation", "brackets"}.__contains__)
+    for name, values in zip(names, fields.values(), strict=True):
+        columns[name] = [value or None for value in np.repeat(values, sizes)]
+    return pd.DataFrame(columns)

@@ -74,7 +74,7 @@ _NOT_TEXT = {
 }
 _NO_TEXT_STARTS = r"\s*(<\?xml|<(TEI|corpus|doc)\b|%PDF-|\{\\rtf)"
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #5805b073
 class _Objection(NamedTuple):
     message: str
     is_final: bool = False  # whether it holds even against sure evidence for a format
@@ -114,7 +114,7 @@ class Request(NamedTuple):
     fields: tuple[str, ...] = ()  # that are needed, besides ids and speakers
     offsets: bool = False
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #8de8df7d
 _RAW_FORMATS = "prose", "lines"
 
 
@@ -137,7 +137,7 @@ def _has_tags_as_tokens(sample: Sample) -> bool:
     have_company = share(tagged_lines, lambda line: len(line.split()) > 1) > 0.7
     return stand_apart and have_company and not is_raw(sample.text[:50_000])
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #a73c4292
 def _html_evidence(sample: Sample) -> Evidence | None:
     whole = re.match(r"(?is)\s*(<\?xml[^>]*>\s*)?(<!doctype html|<html)", sample.text)
     tagged = share(sample.lines, HTML_TAG.search)
@@ -149,20 +149,6 @@ def _html_evidence(sample: Sample) -> Evidence | None:
     return Evidence("html", Strength.LIKELY) if opens > 0.3 else None
 
 # %% ../../nbs/appendices/data/12_formats.ipynb #105c4093
-_MEANINGS = {
-    "conllu": "a treebank in ten columns",
-    "columns": "a word, a tag and a head on each line",
-    "pairs": "a word and a tag on each line",
-    "rows": "a token on each line",
-    "brackets": "trees with a label after each opening bracket",
-    "partial": "brackets with no labels",
-    "tagged": "word/TAG",
-    "table": "a table",
-    "html": "a web page",
-    "text": "tokens, a sentence a line",
-    "lines": "a raw sentence a line",
-    "prose": "ordinary writing",
-}
 _WITNESSES = conll_evidence, table_evidence, rows_evidence, tagged_evidence, _html_evidence
 
 
@@ -177,6 +163,22 @@ def _evidence(sample: Sample, request: Request) -> list[Evidence]:
     if not _objection(sample):
         readings.append(Evidence(_plain_format(sample, request), Strength.POSSIBLE))
     return readings
+
+# %% ../../nbs/appendices/data/12_formats.ipynb #d4e97768
+_MEANINGS = {
+    "conllu": "a treebank in ten columns",
+    "columns": "a word, a tag and a head on each line",
+    "pairs": "a word and a tag on each line",
+    "rows": "a token on each line",
+    "brackets": "trees with a label after each opening bracket",
+    "partial": "brackets with no labels",
+    "tagged": "word/TAG",
+    "table": "a table",
+    "html": "a web page",
+    "text": "tokens, a sentence a line",
+    "lines": "a raw sentence a line",
+    "prose": "ordinary writing",
+}
 
 # %% ../../nbs/appendices/data/12_formats.ipynb #147947cf
 def _verdict(sample: Sample, request: Request) -> Evidence:
@@ -252,17 +254,6 @@ _ROWS_END = re.compile(r"\n[^#\s][^\n]*\n(?=[ \t]*\n)")
 _TREE_START = re.compile(r"\n(?=[ \t]*\()")
 
 
-def _cut_at_a_pause(text: str, format: str) -> int:
-    "The last place in `text` where a sentence is surely over."
-    if format == "prose":
-        return text.rfind("\n\n") + 1 if is_open(text.rstrip()) else len(text)
-    if format == "brackets" and text.count("(") == text.count(")"):
-        return len(text)
-    if format in ("conllu", "conllx", "columns", "pairs"):
-        return max((found.end() for found in _ROWS_END.finditer("\n" + text)), default=1) - 1
-    return _cut(text, format)
-
-
 def _cut(text: str, format: str) -> int:
     "A place late in `text` where no sentence is under way, or 0."
     if format in ("text", "tagged", "partial", "lines"):
@@ -284,13 +275,24 @@ def _cut(text: str, format: str) -> int:
         start = found.end()
     return 0
 
+# %% ../../nbs/appendices/data/12_formats.ipynb #0b788980
+def _cut_at_a_pause(text: str, format: str) -> int:
+    "The last place in `text` where a sentence is surely over."
+    if format == "prose":
+        return text.rfind("\n\n") + 1 if is_open(text.rstrip()) else len(text)
+    if format == "brackets" and text.count("(") == text.count(")"):
+        return len(text)
+    if format in ("conllu", "conllx", "columns", "pairs"):
+        return max((found.end() for found in _ROWS_END.finditer("\n" + text)), default=1) - 1
+    return _cut(text, format)
+
 # %% ../../nbs/appendices/data/12_formats.ipynb #8930ed5d
 def _without_blank_tokens(corpus: Corpus) -> Corpus:
     "An invisible character between two spaces is no token."
     blank = np.array([is_blank(word) for word in corpus.words.names], bool)
     return without_tokens(corpus, blank[corpus.words.ids])
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #cc676120
 def _reader(format: str, sample: Sample, splitter: Splitter) -> Callable[[str, str, int], Corpus]:
     names = column_names(sample) if format in ("conllu", "conllx") else None
     marks = (format == "tagged" and marks_of(sample)) or Marks()
@@ -347,7 +349,7 @@ def _cut_and_read(
             raise GramindError(f"{sample.name}: {cause}")
     yield read(text, sample.name, first)
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #98eea9a9
 def _with_pauses(source: Pieces, file: Bytes) -> Iterator[tuple[int, str]]:
     for line, text in source:
         yield line, text
@@ -363,7 +365,7 @@ def _read_characters(text: str, file: str) -> Corpus:
     found = list(in_batches(file, character_sentences(lines, Sample(file, "a"))))
     return join(found) if found else read_text("", file)
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #ca9b99ce
 def _cell_reader(text: str, request: Request) -> Reader | None:
     sample = Sample("", text.strip() or "a")
     format = request.format
@@ -381,7 +383,7 @@ def _cell_reader(text: str, request: Request) -> Reader | None:
         return _read_characters
     return partial(_reader(str(format), sample, "icu"), line=1)  # type: ignore[call-arg]
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #67a69911
 def read_records(name: str, records: Iterable[Record], request: Request) -> Iterator[Corpus]:
     "Read the sentences in the records of a table, telling the format of its cells."
     reader_for = partial(_cell_reader, request=request)
@@ -449,7 +451,7 @@ def labelled_and_checked(
             check_reading(corpus, guessed=not (request.format or request.plain))
         yield replace(corpus, _format=format)
 
-
+# %% ../../nbs/appendices/data/12_formats.ipynb #60b618e5
 def read_file(file: Bytes, request: Request) -> Iterator[Corpus]:
     "The sentences of one unpacked file in any format, as a corpus for each piece of it."
     if is_workbook(file):

@@ -59,7 +59,7 @@ def _from_sentence(sentence: Sentence, n: int) -> Tokenised:
     trees: dict[str, Any] = {"relations": sentence.relations, "brackets": sentence.brackets}
     return Tokenised(n, sentence.words, sentence.tags, heads, **trees)
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #feb15974
 def _from_tokens(sentence: Any, n: int) -> Tokenised:
     if isinstance(sentence, Sentence):
         return _from_sentence(sentence, n)
@@ -74,7 +74,7 @@ def _from_tokens(sentence: Any, n: int) -> Tokenised:
         raise GramindError(f"sentence {n} has no tokens")
     return Tokenised(n, [word for word, _ in pairs], [tag for _, tag in pairs])
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #6961d5f6
 def _refuse_flat_pairs(items: Sequence[Any], kind: str) -> None:
     first = items[:200]
     if len(first) < 2 or not all(type(item) is tuple and len(item) == 2 for item in first):
@@ -103,7 +103,7 @@ def _brackets(tree: Any) -> str:
             parts.append(bracket_safe(str(node)))
     return " ".join(parts).replace(" )", ")")
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #9b5212cc
 def _from_graph(graph: Any, n: int) -> Tokenised:
     nodes = [graph.nodes[k] for k in sorted(graph.nodes) if k]
     fields = "word", "ctag", "head", "tag"
@@ -174,7 +174,7 @@ def _dataset_rows(dataset: Any) -> Iterator[dict[str, Any]]:
                 row[key] = [known[k] if k >= 0 else "_" for k in row[key]]
         yield row
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #ba6b6fd2
 def _frame_rows(frame: Any) -> list[dict[str, Any]]:
     "The rows of a DataFrame. An index that has a name, such as `doc_id`, is a column too."
     rows: list[dict[str, Any]] = frame.to_dict("records")
@@ -184,7 +184,7 @@ def _frame_rows(frame: Any) -> list[dict[str, Any]]:
                 row.setdefault(name, value)
     return rows
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #da4edc91
 def _table_rows(source: Any) -> Iterable[Any] | None:
     "The rows of `source`, if it is a table."
     if _can(source, "features", "column_names"):
@@ -221,7 +221,7 @@ def _items(source: Any) -> Sequence[Any]:
     _refuse_flat_pairs(items, type(source).__name__)
     return items
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #272a471b
 def _holds_records(item: Any) -> bool:
     if type(item) is list and item:
         return isinstance(item[0], Mapping)
@@ -246,7 +246,7 @@ def _parts(source: Any, request: Request) -> Iterable[Corpus]:
     name = f"the given {type(source).__name__}"
     return labelled_and_checked(read_records(name, records, request), "table", request)
 
-
+# %% ../../nbs/appendices/data/18_objects.ipynb #5fdd0e6d
 def read_object(source: Any, request: Request) -> Corpus:
     "Read a source that is not a path: sentences, trees, a table or an open file."
     parts = list(_parts(source, request))

@@ -43,12 +43,8 @@ class Stream:
     where: Where | None = field(default=None, kw_only=True)
     keep: Keep | None = field(default=None, kw_only=True)
     offsets: bool = field(default=False, kw_only=True)
-    _needed: tuple[str, ...] = field(
-        default=(), kw_only=True
-    )  # fields, for a stream round this one
-    _every_value: bool = field(
-        default=True, kw_only=True
-    )  # whether all that `where` names must occur
+    _needed: tuple[str, ...] = field(default=(), kw_only=True)  # fields that an outer stream needs
+    _every_value: bool = field(default=True, kw_only=True)  # must each value in `where` occur?
     _for_training: bool = field(default=False, kw_only=True)  # whether to report pooled speakers
     _hint: str | None = field(default=None, kw_only=True)
     _splitter: Splitter = field(default="icu", kw_only=True)
@@ -238,7 +234,7 @@ def read(
     stream = Stream((source, *more), format, encoding, column=column)
     return whole(replace(stream, where=where, keep=keep, offsets=offsets))
 
-
+# %% ../../nbs/appendices/data/19_reading.ipynb #4120801b
 def whole(stream: Stream) -> Corpus:
     "Read a stream to its end, and join its pieces into one corpus."
     corpora = []

@@ -42,7 +42,7 @@ def _width(text: str) -> int:
 def _label(x: float, y: float, text: str, style: str = "") -> str:
     return f'<text x="{x}" y="{y}" {style}>{escape(printable(text))}</text>'
 
-
+# %% ../../nbs/appendices/data/03_trees.ipynb #ae41fae1
 def _centres(
     words: Sequence[str], tags: Sequence[str], heads: Sequence[int], relations: Sequence[str]
 ) -> tuple[list[float], int]:
@@ -61,7 +61,16 @@ def _centres(
         width += room
     return centres, width
 
+# %% ../../nbs/appendices/data/03_trees.ipynb #9f6c5a1a
+def _arc_path(start: float, end: float, top: int, base: int, turn: int) -> str:
+    "The path of an arc from `start` to `end`. `turn` is 1 if it runs to the right, and else -1."
+    corner = 7 * turn
+    rise = f"M{start} {base}V{top + 7}q0 -7 {corner} -7"
+    run = f"H{end - corner}"
+    fall = f"q{corner} 0 {corner} 7V{base}"
+    return rise + run + fall
 
+# %% ../../nbs/appendices/data/03_trees.ipynb #2d4a5e83
 def _svg(
     words: Sequence[str], tags: Sequence[str], heads: Sequence[int], relations: Sequence[str]
 ) -> str:
@@ -84,7 +93,7 @@ def _svg(
             start = centres[head - 1] + 6 * turn
             if relations[d]:
                 parts.append(_label((start + x) / 2, top - 4, relations[d], 'font-size="11"'))
-            path = f"M{start} {base}V{top + 7}q0 -7 {7 * turn} -7H{x - 7 * turn}q{7 * turn} 0 {7 * turn} 7V{base}"
+            path = _arc_path(start, x, top, base, turn)
         else:
             continue
         parts.append(f'<path d="{path}" fill="none" stroke="currentColor"/>')

@@ -58,6 +58,9 @@ def _is_word_row(codes: Any, k: int) -> bool:
         k += 1
     return bool(k > first and codes[k] <= SPACE and codes[k] != NEWLINE)
 
+# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #56e3e2a4
+_ONE = np.uintp(1)
+
 
 @inlined
 def _copy_cell(codes: Any, k: Any, out: Any, to: Any) -> tuple[Any, Any, bool]:
@@ -71,6 +74,9 @@ def _copy_cell(codes: Any, k: Any, out: Any, to: Any) -> tuple[Any, Any, bool]:
     untidy = k == first or codes[first] == SPACE or codes[k - _ONE] == SPACE
     return k + _ONE, to + _ONE, untidy
 
+# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #90138f01
+_COLON = ord(":")
+
 
 @inlined
 def _has_colon(codes: Any, k: Any) -> bool:
@@ -78,10 +84,6 @@ def _has_colon(codes: Any, k: Any) -> bool:
     while codes[k] != TAB and codes[k] != NEWLINE and codes[k] != _COLON:
         k += _ONE
     return bool(codes[k] == _COLON)
-
-
-_ONE = np.uintp(1)
-_COLON = ord(":")
 
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #6775181a
 @compiled
@@ -113,7 +115,7 @@ def _splice(codes: Any, heads: Ints, relations: _Relations, out: Any) -> tuple[i
         word += 1
     return int(np.intp(to)) if word == len(heads) else -1, enhanced
 
-
+# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #5ead7cee
 def spliced_bytes(data: bytes, heads: Ints, relations: Column) -> tuple[bytes | None, bool]:
     """CoNLL-U `data`, which must end in a line end, with these heads; None if a row is untidy.
 
@@ -127,7 +129,7 @@ def spliced_bytes(data: bytes, heads: Ints, relations: Column) -> tuple[bytes | 
     size, enhanced = _splice(np.frombuffer(data, np.uint8), heads, table, out)
     return out[:size].tobytes() if size >= 0 else None, enhanced
 
-
+# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #9da3efba
 def spliced(rows: Sequence[str], heads: Ints, relations: Column) -> list[str] | None:
     "Each sentence's `rows` with these heads and relations; None if some are untidy."
     data, _ = spliced_bytes(b"\n\0\n".join([*map(str.encode, rows), b""]), heads, relations)

@@ -55,7 +55,7 @@ def _condition(text: object) -> Condition:
         raise GramindError(f"--where takes NAME=VALUE or NAME!=VALUE, not {quote(str(text))}")
     return Condition(found[1].strip(), _comparable(found[3]), negated=bool(found[2]))
 
-
+# %% ../../../nbs/appendices/data/tracing/02_choosing.ipynb #694594d6
 def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple | set | np.ndarray) else [given]
 
@@ -73,7 +73,7 @@ def conditions_in(where: Where | None) -> list[Condition]:
         conditions |= {Condition(str(name), _comparable(str(value))) for value in _listed(values)}
     return sorted(conditions)
 
-
+# %% ../../../nbs/appendices/data/tracing/02_choosing.ipynb #f4901000
 def names_in(keep: Keep | None) -> list[str]:
     "The names of the fields that `keep` asks for."
     names = [] if keep is None else _listed(keep)
