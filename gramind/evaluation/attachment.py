@@ -27,7 +27,7 @@ def _hits(gold: Ints, guess: Ints, offsets: Ints) -> tuple[Bools, Bools]:
     backwards = (guessed >= 0) & (true[guessed] == np.arange(len(gold)))
     return gold == guess, (gold == guess) | backwards
 
-
+# %% ../../nbs/appendices/evaluation/10_attachment.ipynb #a4441836
 def _baselines(offsets: Ints) -> dict[str, Ints]:
     sizes = np.diff(offsets)
     position = np.arange(offsets[-1]) - starts_of(offsets) + 1
@@ -59,7 +59,7 @@ class Accuracy:
     uas: float
     undirected: float
 
-
+# %% ../../nbs/appendices/evaluation/10_attachment.ipynb #ddb9386e
 @dataclass(frozen=True, repr=False)
 class AttachmentScores(Table, TagScores):
     """The accuracy of dependency trees, without punctuation. It shows itself as a table.
@@ -150,7 +150,7 @@ def _tallies(gold: Corpus, guess: Ints) -> Ints:
         rows.append([np.diff(offsets_of(hits)[offsets]) for hits in _hits(true, heads, offsets)])
     return np.array(rows).transpose(2, 0, 1)
 
-
+# %% ../../nbs/appendices/evaluation/10_attachment.ipynb #bc542cd4
 def _scores(
     sums: SumsByLength, limit: int | None, shorter: list[AttachmentScores]
 ) -> AttachmentScores:

@@ -28,7 +28,7 @@ from ..kernel.sentences import Floats
 def _phrases(tree: Tree) -> set[tuple[str, int, int]]:
     return {(category(label), i, j) for label, i, j in tree.nodes if 1 < j - i < len(tree.words)}
 
-
+# %% ../../nbs/appendices/evaluation/02_parseval.ipynb #8f4fe0c2
 def _random_spans(n: int, rng: random.Random) -> Iterator[tuple[int, int]]:
     todo = [(0, n)]
     while todo:
@@ -39,7 +39,7 @@ def _random_spans(n: int, rng: random.Random) -> Iterator[tuple[int, int]]:
             gap = rng.randrange(i + 1, j)
             todo += [(i, gap), (gap, j)]
 
-
+# %% ../../nbs/appendices/evaluation/02_parseval.ipynb #7ebb51c9
 def _tallies(gold: Tree, guess: Tree, rng: random.Random) -> list[tuple[int, int, int]]:
     "(right, predicted, gold) for the labelled phrases, the unlabelled, and the three baselines."
     n = len(gold.words)
@@ -65,7 +65,7 @@ def _gold_phrases(gold: Tree, guess: Tree) -> Iterator[tuple[str, bool]]:
     for label, start, end in _phrases(gold):
         yield label, (start, end) in spans
 
-
+# %% ../../nbs/appendices/evaluation/02_parseval.ipynb #cd6d4431
 def _recall_by_label(
     outcomes: Counter[tuple[int, str, bool]], limit: int | None
 ) -> dict[str, dict[str, float]]:
@@ -91,7 +91,7 @@ def _found_phrases(gold: Tree, guess: Tree) -> Iterator[tuple[str, str, bool]]:
         if 1 < end - start < len(gold.words):
             yield true[start, end], found[start, end], (start, end) in named
 
-
+# %% ../../nbs/appendices/evaluation/02_parseval.ipynb #d96eabf9
 def _label_scores(
     found: Counter[tuple[int, str, str, bool]], limit: int | None, recall: float
 ) -> dict[str, Any]:
@@ -137,7 +137,7 @@ class Overlap:
     kim_sentence_f1: float = field(default=float("nan"), kw_only=True)
 
 # %% ../../nbs/appendices/evaluation/02_parseval.ipynb #79a2650a
-def _shares(tallies: Floats, kim_tallies: Floats, counts_for_kim: Bools) -> Floats:
+def _fractions(tallies: Floats, kim_tallies: Floats, counts_for_kim: Bools) -> Floats:
     "From (right, predicted, gold) in the last axis, a (part, whole) for each field of `Overlap`."
     right, predicted, true = np.moveaxis(tallies, -1, 0)
     phrases = predicted + true
@@ -148,9 +148,9 @@ def _shares(tallies: Floats, kim_tallies: Floats, counts_for_kim: Bools) -> Floa
     wholes = [phrases, predicted, true, phrases > 0, counted]
     return np.stack([np.stack(parts, -1), np.stack(wholes, -1)], -1)
 
-
-def _overlap(shares: Floats) -> Overlap:
-    *usual, kim = (100 * float(part / whole) if whole else 100.0 for part, whole in shares)
+# %% ../../nbs/appendices/evaluation/02_parseval.ipynb #406fe004
+def _overlap(fractions: Floats) -> Overlap:
+    *usual, kim = (100 * float(part / whole) if whole else 100.0 for part, whole in fractions)
     return Overlap(*usual, kim_sentence_f1=kim)
 
 # %% ../../nbs/appendices/evaluation/02_parseval.ipynb #abb74696
@@ -273,7 +273,7 @@ class _Scorer:
     def __init__(self, max_length: int | None) -> None:
         self.tags = TagCounts(max_length)
         self.found = Counter[tuple[int, str, str, bool]]()
-        self.shares = SumsByLength()
+        self.fractions = SumsByLength()
         self.sentences = SumsByLength()
         self.outcomes = Counter[tuple[int, str, bool]]()
         self.failed = 0
@@ -288,7 +288,7 @@ class _Scorer:
         pairs, tallies = _compared(gold, true, guessed, ~gold.punctuation, self.rng)
         kim_pairs, kim_tallies = _compared(gold, true, guessed, _kept_by_kim(gold), self.kim_rng)
         counts_for_kim = np.array([len(tree.words) > 1 for tree, _ in kim_pairs])
-        self.shares.add(gold.lengths, _shares(tallies, kim_tallies, counts_for_kim))
+        self.fractions.add(gold.lengths, _fractions(tallies, kim_tallies, counts_for_kim))
         self.sentences.add(gold.lengths, np.ones(len(gold)))
         for length, pair in zip(gold.lengths.tolist(), pairs, strict=True):
             self.outcomes.update((length, *outcome) for outcome in _gold_phrases(*pair))
@@ -297,7 +297,7 @@ class _Scorer:
 
     def scores(self, limit: int | None, shorter: list[BracketScores]) -> BracketScores:
         "The scores so far, on the sentences of up to `limit` words."
-        labelled, ours, *trivial = map(_overlap, self.shares.up_to(limit))
+        labelled, ours, *trivial = map(_overlap, self.fractions.up_to(limit))
         baselines = dict(zip(("right_branching", "left_branching", "random"), trivial, strict=True))
         return BracketScores(
             **asdict(ours),
