@@ -315,18 +315,21 @@ def _score(
     where: _Where = None,
     keep: _Keep = None,
 ) -> None:
-    "Write each sentence's natural log probability, one a line."
+    "Write each sentence's natural log probability, one a line, and note the perplexity."
     from gramind.data.reading import Stream
     from gramind.loading import load
     from gramind.models.base import check_score_target
-    from gramind.models.streaming import answered, tabled_scores, written_scores
+    from gramind.models.streaming import Summary, answered, tabled_scores, written_scores
 
     check_score_target(to, keep)
     _guard(context, [source], [model])
     stream = Stream([source], format, encoding, column=column, where=where, keep=keep)
     answer: Any = tabled_scores if to == "table" else written_scores
-    answers = (data for _, data in answered(load(model), stream, answer, threads))
+    loaded = load(model)
+    summary = Summary(loaded)
+    answers: Iterable[Any] = summary.passing(answered(loaded, stream, answer, threads))
     _emit_bytes(_table_text(answers, source) if to == "table" else answers)
+    summary.report()
 
 
 @app.command("sample")

@@ -21,6 +21,7 @@ from .data.files import PathLike
 from .data.text import check_encoding, texts_in
 from .grammars.archive import EDITION, is_first_edition, read_archive, read_whole
 from .grammars.encoding import TOKENS, Encoder
+from .grammars.pools import restored_rare_words
 from .heads.model import HeadsModel
 from .learning.history import restored_history
 from .models.base import Model
@@ -74,6 +75,8 @@ def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
     }
     if header.get("edition", 1) not in range(1, EDITION + 1):
         raise ValueError("it is of a later edition; upgrade gramind")
+    if "rare words" in header:
+        common["_rare_words"] = restored_rare_words(header["rare words"], arrays, common["encoder"])
     for name, part in dict(header.get("parts", {})).items():
         prefix = f"{name}/"
         own = {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}

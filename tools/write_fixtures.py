@@ -51,6 +51,9 @@ RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "auto_typeset": ("typeset", AUTO | {"lexicon": LEXICON | {"’ll": "AUX"}}),
     "phrases_typeset": ("typeset", PHRASES),
     "words_typeset": ("typeset", WORDS | {"method": "streaming"}),
+    "auto_unseen": ("unseen", AUTO),
+    "phrases_unseen": ("unseen", PHRASES),
+    "words_unseen": ("unseen", WORDS | {"method": "streaming"}),
     "bcl": ("tags", {"recipe": "bcl"}),
     "supervised": ("trees", {"recipe": "supervised"}),
 }
@@ -68,6 +71,9 @@ WITH_MODEL = WITHOUT_CHECKPOINT | {
     "words_rounds",
     "auto_typeset",
     "words_typeset",
+    "auto_unseen",
+    "phrases_unseen",
+    "words_unseen",
 }
 
 
@@ -100,6 +106,17 @@ def write_typeset(part: str) -> None:
             line = line.replace("’ll", "'ll \u200b iʼd ﬁ\u00adnd")
         typeset.append(line)
     Path(input_file(part, "typeset")).write_text("\n".join(typeset) + "\n", encoding="utf-8")
+
+
+def write_unseen(part: str) -> None:
+    """The words, with a rare one in each sentence. Those of the two parts are different."""
+    lines = Path(input_file(part, "words")).read_text(encoding="utf-8").splitlines()
+    changed = []
+    for k, line in enumerate(lines):
+        first, second, *rest = line.split()
+        rare = [f"{part}{second}", f"{part.title()}{second}", f"{part}{k}"][k % 3]
+        changed.append(" ".join([first, rare, *rest]))
+    Path(input_file(part, "unseen")).write_text("\n".join(changed) + "\n", encoding="utf-8")
 
 
 def write_checkpoint(path: str, source: str, options: dict[str, Any]) -> None:
@@ -165,6 +182,9 @@ def main(folder: Path) -> None:
         if not Path(input_file("train", "typeset")).exists():
             write_typeset("train")
             write_typeset("test")
+        if not Path(input_file("train", "unseen")).exists():
+            write_unseen("train")
+            write_unseen("test")
         for name, (kind, options) in RUNS.items():
             if not Path(f"{name}.json").exists():
                 write_run(name, kind, options)

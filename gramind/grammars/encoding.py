@@ -10,6 +10,7 @@ __all__ = ['TOKENS', 'RARE', 'best_tokens', 'visible', 'visible_lengths', 'spell
 
 # %% ../../nbs/appendices/grammars/02_encoding.ipynb #db6074cd
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -64,6 +65,43 @@ def spelling_class(word: str) -> str:
     ending = word[-1:] if len(word) < 5 else word[-2:]
     return f"<rare:-{ending}>"
 
+# %% ../../nbs/appendices/grammars/02_encoding.ipynb #7d49cc25
+def _symbols_of(column: Column, limit: int | None, tokens: str) -> tuple[tuple[str, ...], bool]:
+    "The symbols for a column, at most `limit` of them, and whether the last is a pool."
+    uses = zip(np.bincount(column.ids).tolist(), column.names, strict=False)
+    ranked = [name for _, name in sorted((-n, name) for n, name in uses if n)]
+    if not limit or len(ranked) <= limit:
+        return tuple(sorted(ranked)), False
+    log.warning(
+        f"of {len(ranked):,} different {TOKENS[tokens]}, all but the {limit - 1:,} commonest count as one"
+    )
+    return (*sorted(ranked[: limit - 1]), RARE), True
+
+# %% ../../nbs/appendices/grammars/02_encoding.ipynb #fa5b7535
+def _index_of(symbols: Sequence[str]) -> dict[str, int]:
+    index = {name: k for k, name in enumerate(symbols)}
+    for name, k in list(index.items()):
+        if "(" in name or ")" in name or "RB-" in name:
+            index.setdefault(bracket_safe(name), k)
+            index.setdefault(name.replace("-LRB-", "(").replace("-RRB-", ")"), k)
+    return index
+
+# %% ../../nbs/appendices/grammars/02_encoding.ipynb #edf7b839
+def _require_column(corpus: Corpus, tokens: str, new: int, words: int) -> None:
+    if not _has(corpus, tokens) and 2 * new > words:
+        raise GramindError(
+            f"{corpus.name} has no {TOKENS[tokens]}, which this model needs; "
+            f"tag it first, or train with --tokens {best_tokens(corpus)}"
+        )
+
+
+def _report_new(corpus: Corpus, new: Column, words: int) -> None:
+    report = log.warning if len(new.ids) > 0.2 * words else log.info
+    example = quote(new.names[new.ids[0]])
+    extent = f", up to line {corpus.lines[-1]}" if corpus._place else ""
+    found = f"{count(len(new.ids), 'token')} of a kind not seen in training"
+    report(f"{corpus.name}: {found}, such as {example}{extent}")
+
 # %% ../../nbs/appendices/grammars/02_encoding.ipynb #459fe3e7
 @dataclass(frozen=True, kw_only=True)
 class Encoder:
@@ -111,6 +149,10 @@ class Encoder:
     def _spellings(self) -> Spellings:
         return self._counted or spellings_of(self.symbols, lower_case=self.fold_case)
 
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return _index_of(self.symbols)
+
     def _with_uses(self, uses: Floats) -> Encoder:
         "This encoder, which takes the commoner of two spellings, given each symbol's `uses`."
         return replace(self, _counted=spellings_of(self.symbols, uses, self.fold_case))
@@ -144,17 +186,8 @@ class Encoder:
             fold_case=fold_case,
             prepared=corpus.prepared,
         )
-        column = blank.seen(corpus)
-        uses = zip(np.bincount(column.ids).tolist(), column.names, strict=False)
-        ranked = [name for _, name in sorted((-n, name) for n, name in uses if n)]
-        symbols = sorted(ranked)
-        pooled = limit is not None and len(ranked) > limit
-        if limit and pooled:
-            log.warning(
-                f"of {len(ranked):,} different {TOKENS[tokens]}, all but the {limit - 1:,} commonest count as one"
-            )
-            symbols = [*sorted(ranked[: limit - 1]), RARE]
-        return replace(blank, symbols=tuple(symbols), pooled=pooled)
+        symbols, pooled = _symbols_of(blank.seen(corpus), limit, tokens)
+        return replace(blank, symbols=symbols, pooled=pooled)
 
     def seen(self, corpus: Corpus) -> Column:
         "The words or tags that the grammar is shown."
@@ -175,33 +208,22 @@ class Encoder:
                 return replace(self, tokens=tokens)
         return self
 
+    def _numbers(self, names: Sequence[str]) -> Ints:
+        "The number of each name's symbol or pool, or else the number after the last."
+        size = len(self.symbols)
+        numbers = np.array([self._index.get(name, size) for name in names])
+        if self.pooled:
+            for k in np.flatnonzero(numbers == size).tolist():
+                numbers[k] = self._index.get(spelling_class(names[k]), size - 1)
+        return numbers
+
     def encode(self, corpus: Corpus, *, quiet: bool = False) -> Sentences:
         "One sentence of symbol numbers for each sentence; unless `quiet`, new symbols are noted."
-        tagged = _has(corpus, self.tokens)
-        size = len(self.symbols)
         column = self.seen(corpus)
-        index = {name: k for k, name in enumerate(self.symbols)}
-        for name, k in list(index.items()):
-            if "(" in name or ")" in name or "RB-" in name:  # a tree spells its brackets out
-                index.setdefault(bracket_safe(name), k)
-                index.setdefault(name.replace("-LRB-", "(").replace("-RRB-", ")"), k)
-        ids = np.array([index.get(name, size) for name in column.names])
-        if self.pooled:
-            for k in np.flatnonzero(ids == size).tolist():
-                ids[k] = index.get(spelling_class(column.names[k]), size)
-        ids = ids[column.ids]
+        ids = self._numbers(column.names)[column.ids]
         words = ~corpus.punctuation[visible(corpus, self.keep_punctuation)]
-        new = column[(ids == size) & words]
-        if not tagged and 2 * len(new.ids) > words.sum():
-            raise GramindError(
-                f"{corpus.name} has no {TOKENS[self.tokens]}, which this model needs; "
-                f"tag it first, or train with --tokens {best_tokens(corpus)}"
-            )
+        new = column[(ids >= len(self.symbols) - self.pooled) & words]
+        _require_column(corpus, self.tokens, len(new.ids), words.sum())
         if len(new.ids) and not (self.pooled or quiet):
-            report = log.warning if len(new.ids) > 0.2 * words.sum() else log.info
-            example = quote(new.names[new.ids[0]])
-            extent = f", up to line {corpus.lines[-1]}" if corpus._place else ""
-            found = f"{count(len(new.ids), 'token')} of a kind not seen in training"
-            report(f"{corpus.name}: {found}, such as {example}{extent}")
-        lengths = visible_lengths(corpus, self.keep_punctuation)
-        return Sentences(ids.clip(max=size - self.pooled), lengths)
+            _report_new(corpus, new, words.sum())
+        return Sentences(ids, visible_lengths(corpus, self.keep_punctuation))

@@ -90,7 +90,9 @@ def _log_probabilities(
     return np.asarray(lengths + totals - Shapes(int(n.max()), gamma).trees[n])
 
 # %% ../../nbs/appendices/heads/05_model.ipynb #c86da2d6
-def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[int], list[int]]]:
+def _draw(
+    relations: Relations, mean: float, can_spell: bool, seed: int
+) -> Iterator[tuple[list[int], list[int]]]:
     rng = np.random.default_rng(seed)
     p = relations.unigram
     shapes = Shapes(MAX_WORDS, relations.costs.distance)
@@ -98,7 +100,7 @@ def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[i
     ends = np.divmod(relations.keys, len(p))
 
     def attempt() -> tuple[list[int], list[int]] | None:
-        "A sentence's symbols and heads, or None if it is too long or has an unknown symbol."
+        "A sentence's symbols and heads, or None if it is too long or cannot be written."
         n = int(rng.geometric(1 / mean))
         if n > MAX_WORDS:
             return None
@@ -112,7 +114,8 @@ def _draw(relations: Relations, mean: float, seed: int) -> Iterator[tuple[list[i
                 weights[other[linked]] += kept[linked] / p[symbols[head]]
             symbols[word] = int(rng.choice(len(p), p=weights / weights.sum()))
             heads[word] = head + 1
-        return None if len(p) - 1 in symbols else (symbols, heads)
+        has_unknown = len(p) - 1 in symbols
+        return None if has_unknown and not can_spell else (symbols, heads)
 
     return finished(attempt)
 
@@ -224,7 +227,10 @@ class HeadsModel(Model):
         return scores
 
     def sample(self, n: int = 10, *, seed: int = 0) -> Corpus:
-        """Draw sentences from the distribution that `score` measures, less those with unknown symbols.
+        """Draw sentences from the distribution that `score` measures.
+
+        A model with no model of spelling, such as one over tags, leaves out the sentences that
+        have an unknown symbol.
 
         Parameters
         ----------
@@ -246,8 +252,8 @@ class HeadsModel(Model):
         >>> len(model.sample(3))
         3
         """
-        draw = partial(_draw, self.relations, self.mean_length)
-        corpus, heads = sampled(self.encoder, draw, n, seed)
+        draw = partial(_draw, self.relations, self.mean_length, self._speller is not None)
+        corpus, heads = sampled(self.encoder, draw, n, seed, self)
         return replace(corpus, heads=np.concatenate(heads))
 
     def describe(self, *, everything: bool = False) -> str:

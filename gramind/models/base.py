@@ -12,6 +12,7 @@ __all__ = ['Model', 'preamble', 'check_probabilities', 'within_limit', 'sampled'
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar, overload
 
@@ -36,12 +37,15 @@ from gramind.data.writing import (
 )
 from ..grammars.archive import EDITION, write_archive
 from ..grammars.encoding import TOKENS, Encoder, visible, visible_lengths
+from ..grammars.pools import Pools, RareWords, Speller, pools_of
 from ..grammars.rules import RuleTable
 from ..kernel.sentences import MAX_WORDS, Floats
 from ..learning.history import History
 from .cluster import parsed_on
 from .completion import completed_heads
 from .naming import named_brackets
+from .perplexity import Tally, tally_of
+from .unseen import LookedUp, in_words, looked_up_by, spelled, warn_if_unpaid
 
 _T = TypeVar("_T")
 
@@ -117,6 +121,7 @@ class Model(ABC):
     history: History = field(default_factory=History)
     _splitter: Splitter = "icu"  # what cut its training prose
     _sources: tuple[str, ...] = ()  # the paths that it was trained on, which are not saved
+    _rare_words: RareWords | None = None  # for its speller; models of 0.1 and 0.2 have none
 
     @overload
     def parse(
@@ -273,6 +278,11 @@ class Model(ABC):
     ) -> Floats | Any:
         """Compute the log probability of each sentence, summed over its trees.
 
+        A word that has no symbol of its own also pays for its spelling. So all
+        sequences of words, as the model sees them, sum to at most 1. A grammar
+        file, or a model of gramind 0.1 or 0.2, has no model of spelling: it gives
+        such a word the probability of all rare words together, with a warning.
+
         Parameters
         ----------
         source : Source
@@ -302,7 +312,8 @@ class Model(ABC):
         """
         check_score_target(to, keep)
         corpus = self.read(Stream([source], where=where, keep=keep))
-        scores = self._scores(corpus, threads)
+        scores, tally = self._scored(corpus, threads)
+        warn_if_unpaid(self, tally.unseen)
         return as_frame(score_table(corpus, scores)) if to == "table" else scores
 
     def arc_marginals(self, source: Source) -> list[Floats]:
@@ -359,7 +370,9 @@ class Model(ABC):
         -------
         Corpus
             The sentences, with the trees that made them. A grammar over tags
-            gives tags in place of words.
+            gives tags in place of words. Where the grammar draws a symbol for rare
+            words, one of them is chosen or made up; only a model with no model of
+            spelling (see `score`) gives the symbol itself, such as ``<rare>``.
 
         Examples
         --------
@@ -441,8 +454,35 @@ class Model(ABC):
         return Column.filled("_", len(heads)) if given is None else given
 
     def _scores(self, source: Source, threads: int | None) -> Floats:
-        "The log probability of each sentence."
+        "The log probability of each sentence's symbols."
         raise NotImplementedError
+
+    def _scored(self, corpus: Corpus, threads: int | None) -> tuple[Floats, Tally]:
+        "The log probability of each sentence with its spelling, and the sums for a perplexity."
+        scores = self._scores(corpus, threads)
+        paid = spelled(self, corpus)
+        scores = scores + paid.totals
+        return scores, tally_of(scores, paid)
+
+    def _looked_up(self, corpus: Corpus) -> LookedUp:
+        "The tokens that the grammar sees, with their symbols."
+        return looked_up_by(self.encoder, corpus)
+
+    @property
+    def _sees_words(self) -> bool:
+        "Whether its symbols tell words apart, and not only tags."
+        return self.encoder.tokens == "word"
+
+    @cached_property
+    def _pools(self) -> Pools:
+        "The symbols that have a probability, and stand for many words."
+        return pools_of(self.encoder)
+
+    @cached_property
+    def _speller(self) -> Speller | None:
+        if self._rare_words is None or not self._pools:
+            return None
+        return Speller(self._rare_words, self._pools)
 
     def _target(
         self, to: str | None, keep_heads: bool, names: bool, confidence: bool
@@ -577,6 +617,9 @@ class Model(ABC):
             header["edition"] = EDITION
         if self._saves_probabilities:
             arrays["probabilities"] = self.probabilities
+        if self._rare_words is not None:
+            header["rare words"], listed = self._rare_words.saved()
+            arrays |= listed
         for name, part in self._parts().items():
             part_header, part_arrays = part._contents()
             header.setdefault("parts", {})[name] = part_header
@@ -617,6 +660,8 @@ def preamble(model: Model) -> list[str]:
     lines = [repr(model)[1:-1], *(f"{name}: {value}" for name, value in model.settings.items())]
     if model.history:
         lines.append(f"training: {model.history!r}")
+    if model._rare_words is not None:
+        lines.append("unseen words also pay for their spelling, by a model that is not shown here")
     return [f"# {printable(line)}" for line in lines]
 
 
@@ -640,12 +685,21 @@ def within_limit(corpus: Corpus, encoder: Encoder) -> Bools:
 
 # %% ../../nbs/appendices/models/01_base.ipynb #627d22f0
 def sampled(
-    encoder: Encoder, draw: Callable[..., Iterator[tuple[list[int], _T]]], n: int, seed: int
+    encoder: Encoder,
+    draw: Callable[..., Iterator[tuple[list[int], _T]]],
+    n: int,
+    seed: int,
+    model: Model | None = None,
 ) -> tuple[Corpus, tuple[_T, ...]]:
     "A corpus of `n` sentences from `draw`, and what it gave as their trees."
     check_whole("n", n, 1)
     check_whole("seed", seed, 0)
-    rows, trees = zip(*islice(draw(seed=seed), n), strict=True)
-    words = Column(np.concatenate(rows), encoder.symbols)
+    draws = draw(seed=seed)
+    if model is not None and model._speller:
+        rows, trees = zip(*islice(in_words(model, model._speller, draws, seed), n), strict=True)
+        words = Column.of([word for row in rows for word in row])
+    else:
+        rows, trees = zip(*islice(draws, n), strict=True)
+        words = Column(np.concatenate(rows), encoder.symbols)
     tags: dict[str, Any] = {} if encoder.tokens == "word" else {encoder.tokens: words}
     return assemble("sample", np.arange(n) + 1, list(map(len, rows)), words, **tags), trees

@@ -138,7 +138,7 @@ class DependencyModel(Model):
 
     def sample(self, n: int = 10, *, seed: int = 0) -> Corpus:
         draw = partial(sample_trees, self.grammar, self.probabilities)
-        corpus, heads = sampled(self.encoder, draw, n, seed)
+        corpus, heads = sampled(self.encoder, draw, n, seed, self)
         return replace(corpus, heads=np.concatenate(heads))
 
     def describe(self, *, everything: bool = False) -> str:

@@ -11,7 +11,7 @@ __all__ = ['Ranked', 'PCFGModel', 'listing']
 # %% ../../nbs/appendices/models/03_pcfg.ipynb #bace35b7
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -28,10 +28,12 @@ from ..grammars.encoding import Encoder, visible
 from ..grammars.generating import finite_mass, sample_phrases
 from ..grammars.notation import Written, nltk_grammar, notation
 from ..grammars.pcfg import PCFG
+from ..grammars.pools import Pools, pools_of
 from ..grammars.rules import log_of
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..kernel.sparse_path import MAX_CHART
 from .base import Model, check_probabilities, preamble, sampled, within_limit
+from .unseen import LookedUp, looked_up_by, spelled
 
 # %% ../../nbs/appendices/models/03_pcfg.ipynb #2032da5d
 Ranked: TypeAlias = list[tuple[float, Tree]]
@@ -166,6 +168,7 @@ class PCFGModel(Model):
         list of list of (float, Tree)
             For each sentence, pairs of a log probability and a tree, the
             likeliest first. The list is empty if the sentence has no tree.
+            As in `score`, unseen words pay for their spelling.
 
         Examples
         --------
@@ -177,7 +180,19 @@ class PCFGModel(Model):
         2
         """
         check_whole("k", k, 1)
-        batch = _Batch(self, source)
+        corpus = self.read(source)
+        ranked = self._ranked(corpus, k, threads)
+        if self._speller is None:
+            return ranked
+        costs = spelled(self, corpus).totals.tolist()
+        return [
+            [(weight + cost, tree) for weight, tree in trees]
+            for cost, trees in zip(costs, ranked, strict=True)
+        ]
+
+    def _ranked(self, corpus: Corpus, k: int, threads: int | None) -> list[Ranked]:
+        "The `k` likeliest trees, with the log probabilities of their rules alone."
+        batch = _Batch(self, corpus)
         best, found = self.grammar.parser.best_trees(*batch.question, k, threads=threads)
         batch.report(best)
         ranked: list[Ranked] = [[] for _ in range(len(batch.corpus))]
@@ -197,7 +212,7 @@ class PCFGModel(Model):
                 "this PCFG knows no heads, so it cannot write CoNLL-U; the recipe 'phrases' can"
             )
         corpus = self.read(source)
-        ranked = enumerate(self.best_parses(corpus, 1, threads=threads))
+        ranked = enumerate(self._ranked(corpus, 1, threads))
         return with_trees(
             corpus, (trees[0][1] if trees else unparsed(corpus, s) for s, trees in ranked)
         )
@@ -209,6 +224,14 @@ class PCFGModel(Model):
         batch.report(found)
         scores[batch.fits] = np.fmax(found, -np.inf)
         return scores
+
+    def _looked_up(self, corpus: Corpus) -> LookedUp:
+        return looked_up_by(self.encoder_for(corpus), corpus)
+
+    @cached_property
+    def _pools(self) -> Pools:
+        "Without a pool among its words, a PCFG gives no probability to a new one."
+        return pools_of(self.encoder) if self.encoder.pooled else {}
 
     def entropy(self, source: Source, *, threads: int | None = None) -> Floats:
         """Measure how ambiguous each sentence is.
@@ -310,9 +333,8 @@ class PCFGModel(Model):
         return finite_mass(self.grammar, self.probabilities)
 
     def sample(self, n: int = 10, *, seed: int = 0) -> Corpus:
-        corpus, nodes = sampled(
-            self.encoder, partial(sample_phrases, self.grammar, self.probabilities), n, seed
-        )
+        draw = partial(sample_phrases, self.grammar, self.probabilities)
+        corpus, nodes = sampled(self.encoder, draw, n, seed, self)
         return with_trees(
             corpus, (Tree(s.words, tuple(found)) for s, found in zip(corpus, nodes, strict=True))
         )
@@ -326,7 +348,8 @@ class PCFGModel(Model):
         Returns
         -------
         nltk.PCFG
-            The same rules, with the same probabilities.
+            The same rules, with the same probabilities. A symbol for rare words,
+            such as ``<rare>``, becomes an ordinary word, with no model of spelling.
 
         Examples
         --------

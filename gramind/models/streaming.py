@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -30,6 +30,8 @@ from .base import Model
 from .cluster import finer, remotely
 from .dependency import DependencyModel
 from .pcfg import listing
+from .perplexity import Tally, perplexity_note
+from .unseen import warn_if_unpaid
 
 _T = TypeVar("_T")
 
@@ -129,10 +131,10 @@ def written_ranking(model: Any, piece: Corpus, threads: int, best: int) -> tuple
     return encoded(listing(piece, ranked)), ranked.count([])
 
 
-def written_scores(model: Model, piece: Corpus, threads: int) -> bytes:
-    "The text of the sentences' log probabilities, one a line."
-    scores = model.score(piece, threads=threads)
-    return encoded(line_for_line(piece, (f"{score:.12g}" for score in scores)))
+def written_scores(model: Model, piece: Corpus, threads: int) -> tuple[bytes, Tally]:
+    "The text of the sentences' log probabilities, one a line, and their sums."
+    scores, tally = model._scored(model.read(piece), threads)
+    return encoded(line_for_line(piece, (f"{score:.12g}" for score in scores))), tally
 
 # %% ../../nbs/appendices/models/05_streaming.ipynb #5c377105
 def tabled_trees(model: Model, piece: Corpus, threads: int, **options: Any) -> tuple[Rows, int]:
@@ -141,6 +143,26 @@ def tabled_trees(model: Model, piece: Corpus, threads: int, **options: Any) -> t
     return rows_for(token_table(trees, not model._has_heads)), int((~trees.parsed).sum())
 
 
-def tabled_scores(model: Model, piece: Corpus, threads: int) -> Rows:
-    "A row for each sentence of the piece, with its log probability."
-    return rows_for(score_table(piece, model.score(piece, threads=threads)))
+def tabled_scores(model: Model, piece: Corpus, threads: int) -> tuple[Rows, Tally]:
+    "A row for each sentence of the piece, with its log probability, and their sums."
+    scores, tally = model._scored(model.read(piece), threads)
+    return rows_for(score_table(piece, scores)), tally
+
+# %% ../../nbs/appendices/models/05_streaming.ipynb #8330d404
+@dataclass
+class Summary:
+    "Adds up the scores of a model's pieces of text."
+
+    model: Model
+    total: Tally = Tally()
+
+    def passing(self, answers: Iterable[tuple[int, tuple[_T, Tally]]]) -> Iterator[_T]:
+        "The text of each piece that `answered` yields. Its sums are kept."
+        for _, (text, tally) in answers:
+            self.total += tally
+            yield text
+
+    def report(self) -> None:
+        "Log the perplexity and the number of unseen words, after any warning about those."
+        warn_if_unpaid(self.model, self.total.unseen)
+        log.info(perplexity_note(self.total, "word" if self.model._sees_words else "tag"))

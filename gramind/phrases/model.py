@@ -12,7 +12,7 @@ __all__ = ['PhrasesModel']
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self, cast
 
 import numpy as np
@@ -24,10 +24,12 @@ from ..data.reading import Source
 from ..data.trees import Sentence
 from ..data.writing import with_guessed_tags, with_heads_and_trees, with_trees
 from ..evaluation.displays import Chart
+from ..grammars.pools import Pools
 from ..kernel.low_rank import Shape
 from ..kernel.sentences import Floats
 from ..models.base import Model, check_probabilities, preamble, sampled
 from ..models.naming import named_brackets
+from ..models.unseen import LookedUp
 from .describing import grammar_lines
 from .grammar import LowRankPCFG, draw_trees
 from .guide import Guide
@@ -41,6 +43,7 @@ from gramind.phrases.parsing import (
     parse_phrases,
     span_matrices,
 )
+from .pools import entry_pools, looked_up_entries
 from .shortcuts import Shortcuts
 from .word_statistics import Habits, check_habits
 
@@ -233,9 +236,20 @@ class PhrasesModel(Model):
             scores[text.fits] = self.grammar.score(sentences, self.probabilities, threads=threads)
         return scores
 
+    def _looked_up(self, corpus: Corpus) -> LookedUp:
+        return looked_up_entries(cast(Model, self.guide.voters[self.heads]), self.encoder, corpus)
+
+    @property
+    def _sees_words(self) -> bool:
+        return True
+
+    @cached_property
+    def _pools(self) -> Pools:
+        return entry_pools(cast(Model, self.guide.voters[self.heads]), self.encoder)
+
     def sample(self, n: int = 10, *, seed: int = 0) -> Corpus:
         draw = partial(draw_trees, self.grammar, self.probabilities)
-        corpus, drawn = sampled(replace(self.encoder, tokens="word"), draw, n, seed)
+        corpus, drawn = sampled(replace(self.encoder, tokens="word"), draw, n, seed, self)
         if self.encoder.tokens != "word":
             words, tags = zip(*map(word_and_tag, corpus.words.tolist()), strict=True)
             columns: dict[str, Any] = {

@@ -21,16 +21,18 @@ from ..data.errors import check_choice, check_real, printable
 from ..data.reading import Source
 from ..grammars.dmv import sample_trees
 from ..grammars.encoding import Encoder, visible
+from ..grammars.pools import Pools, pools_of
 from ..grammars.spellings import Spellings, spellings_of
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..models.base import check_probabilities, preamble, sampled, within_limit
 from ..models.dependency import DependencyModel
+from ..models.unseen import LookedUp, looked_up_by
 from .guided import BiasedDMV, Guided, guided_marginals, parse_guided
 from .order import Language
 from .rules import read_rules
 from .tagging.tagger import Tagger, restored_tagger
 from .tags import TAGS, Text, ids_in, members, shares_of, text_of
-from .vocabulary import look_up
+from .vocabulary import folded, look_up, vocabulary_pools
 from .word_tag_pairs import Kinds, PriorInput, restored_kinds
 
 # %% ../../nbs/appendices/priors/09_model.ipynb #1731cc18
@@ -241,6 +243,23 @@ class GuidedModel(DependencyModel):
             scores[fits] += np.add.reduceat(emitted, sentences.offsets[:-1])
         return scores
 
+    @property
+    def _has_vocabulary(self) -> bool:
+        "Whether its symbols are the entries of a vocabulary, as they are for plain text."
+        return bool(self.language.switches["guessed"]) and self.encoder.tokens == "word"
+
+    def _looked_up(self, corpus: Corpus) -> LookedUp:
+        corpus = self._spellings.of_corpus(corpus)
+        if not self._has_vocabulary:
+            return looked_up_by(self.encoder, corpus)
+        seen = visible(corpus, self.encoder.keep_punctuation)
+        words = Column.of([folded(word) for word in corpus.words.names])[corpus.words.ids[seen]]
+        return LookedUp(seen, words, look_up(self.encoder, corpus))
+
+    @cached_property
+    def _pools(self) -> Pools:
+        return vocabulary_pools(self.encoder) if self._has_vocabulary else pools_of(self.encoder)
+
     def _guessed_tags(self, corpus: Corpus) -> Column:
         views = (view_of(self, piece) for piece in _pieces(self, corpus))
         likeliest = [view.language.tags.argmax(axis=1)[view.text.ids] for view in views]
@@ -270,7 +289,7 @@ class GuidedModel(DependencyModel):
             yield [inside[c][bounds[c].searchsorted(rng.random())] for c in classes], heads
 
     def sample(self, n: int = 10, *, seed: int = 0) -> Corpus:
-        corpus, heads = sampled(self.encoder, self._draw, n, seed)
+        corpus, heads = sampled(self.encoder, self._draw, n, seed, self)
         return replace(corpus, heads=np.concatenate(heads))
 
     def describe(self, *, everything: bool = False) -> str:

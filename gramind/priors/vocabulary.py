@@ -7,14 +7,16 @@ __all__ = ['MAX_ENTRIES', 'folded', 'look_up', 'word_counts', 'vocabulary']
 
 # %% ../../nbs/appendices/priors/03_vocabulary.ipynb #a5e9799e
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Container
 from functools import lru_cache
 
 import numpy as np
 
 from ..data.corpus import Column, Corpus, offsets_of
+from ..grammars.characters import Form
 from ..grammars.encoding import RARE, Encoder, visible, visible_lengths
+from ..grammars.pools import Pool, Pools, ending_in
 from ..kernel.sentences import Ints
 
 # %% ../../nbs/appendices/priors/03_vocabulary.ipynb #363dd443
@@ -102,3 +104,29 @@ def vocabulary(corpus: Corpus, keep_punctuation: bool = False) -> Encoder:
     used = set(_entries(corpus, keep_punctuation, known).names) - {RARE}
     symbols = (*sorted(used), RARE)
     return Encoder(tokens="word", symbols=symbols, keep_punctuation=keep_punctuation, pooled=True)
+
+# %% ../../nbs/appendices/priors/03_vocabulary.ipynb #95feac88
+def _pool_among(pools: Container[str], word: str) -> str:
+    "The pool that a word in small letters would have, if it had no entry of its own."
+    return next((name for name in _candidates(word, True)[1:] if name in pools), RARE)
+
+
+def vocabulary_pools(encoder: Encoder) -> Pools:
+    "The pools of a vocabulary, into which `look_up` puts the rare words."
+    kinds = RARE, "<rare:number>", "<rare:name>"
+    numbers = {
+        name: k for k, name in enumerate(encoder.symbols) if name in kinds or ending_in(name)
+    }
+    known = defaultdict(list)
+    longer = defaultdict(list)
+    for name in encoder.symbols:
+        if name not in numbers:
+            known[_pool_among(numbers, name)].append(name)
+            known["<rare:name>"].append(name)
+        elif ending := ending_in(name):
+            shorter = (f"<rare:-{ending[k:]}>" for k in range(1, len(ending)))
+            longer[next((pool for pool in shorter if pool in numbers), RARE)].append(ending)
+    return {
+        k: Pool(name, Form(k, ending_in(name)), known[name], longer[name], name == "<rare:name>")
+        for name, k in numbers.items()
+    }

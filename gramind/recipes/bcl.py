@@ -22,6 +22,7 @@ from ..grammars.encoding import best_tokens
 from ..kernel.sentences import Sentences
 from ..learning.fit import fit
 from ..models.pcfg import PCFGModel
+from ..models.unseen import with_spelling
 from ..models.written import model_of
 from .catalogue import CATALOGUE
 from .config import Config, accepts_mappings
@@ -96,7 +97,7 @@ def structure_search(corpus: Corpus, settings: Config) -> PCFGModel:
         )
         model = replace(model, probabilities=run.probabilities, history=run.history)
     model.settings = {"restarts": restarts, "coverage": round(float(parsed.mean()), 6)}
-    return model
+    return with_spelling(model, corpus)
 
 # %% ../../nbs/appendices/recipes/12_bcl.ipynb #9da4e648
 BCL_RECIPE = Recipe(structure_search, CATALOGUE["bcl"].defaults)

@@ -27,6 +27,7 @@ from ..learning.starts import harmonic_start, uniform_start
 from ..loading import load
 from ..models.base import Model
 from ..models.dependency import DependencyModel
+from ..models.unseen import with_spelling
 from .catalogue import CATALOGUE
 from .config import Config, accepts_mappings
 from .training import Recipe, best_run, held_out, prepare
@@ -46,7 +47,7 @@ def blank_model(corpus: Corpus, settings: Config) -> tuple[Corpus, DependencyMod
     model = DependencyModel(
         encoder=encoder, probabilities=uniform, valence=valence, backoff=backoff
     )
-    return corpus, model
+    return corpus, with_spelling(model, corpus)
 
 # %% ../../nbs/appendices/recipes/08_dmv.ipynb #c43fb035
 def _borrowed(source: PathLike | Model) -> Borrowed:

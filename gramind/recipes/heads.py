@@ -12,6 +12,7 @@ from ..grammars.encoding import Encoder
 from ..heads.model import HeadsModel
 from ..heads.relations import learn_relations
 from ..learning.checkpoints import digest
+from ..models.unseen import with_spelling
 from .catalogue import CATALOGUE
 from .config import Config, accepts_mappings
 from .training import Recipe, loop_options, prepare
@@ -27,13 +28,14 @@ def head_relations(corpus: Corpus, settings: Config) -> HeadsModel:
     options = loop_options(settings, digests={"words": digest(words)[:12]})
     relations, history = learn_relations(sentences, words, **options)
     log.info(repr(history))
-    return HeadsModel(
+    model = HeadsModel(
         encoder=encoder,
         probabilities=relations.unigram,
         relations=relations,
         mean_length=(len(sentences.tokens) + 2) / (len(sentences) + 1),  # always above 1
         history=history,
     )
+    return with_spelling(model)
 
 # %% ../../nbs/appendices/recipes/10_heads.ipynb #00b941f0
 HEADS = Recipe(head_relations, CATALOGUE["heads"].defaults)

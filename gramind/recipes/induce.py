@@ -234,6 +234,8 @@ def induce(source: Source, /, *, recipe: str = "auto", **options: Any) -> Model:
             advice = f"{os.fspath(settings.checkpoint)} is kept, so go on with --resume"
             raise GramindError(f"{error}; {advice}") from None
         raise
+    if not settings.folded:  # a run that 0.1 or 0.2 began ends as it would have there
+        model._rare_words = None
     encoder = model.encoder
     settings = replace(settings, tokens=encoder.tokens, keep_punctuation=encoder.keep_punctuation)
     model.settings = recorded(Config.of(settings.as_dict() | model.settings))

@@ -24,6 +24,7 @@ from ..learning.starts import uniform_start
 from ..loading import load
 from ..models.base import Model
 from ..models.pcfg import PCFGModel
+from ..models.unseen import with_spelling
 from ..models.written import model_of
 from .catalogue import CATALOGUE
 from .config import Config, accepts_mappings, own
@@ -110,7 +111,7 @@ def unsupervised_pcfg(corpus: Corpus, settings: Config) -> PCFGModel:
     contrast = 2 if dense else 1
     run = best_run(model.grammar, sentences, model.probabilities, dev, settings, contrast=contrast)
     theta = smoothed(model.grammar.rules, run.probabilities) if dense else run.probabilities
-    return replace(model, probabilities=theta, history=run.history)
+    return with_spelling(replace(model, probabilities=theta, history=run.history), corpus)
 
 # %% ../../nbs/appendices/recipes/11_pcfg.ipynb #35d290c5
 PCFG_RECIPE = Recipe(unsupervised_pcfg, CATALOGUE["pcfg"].defaults)
@@ -125,4 +126,5 @@ def supervised_pcfg(corpus: Corpus, settings: Config) -> PCFGModel:
         )
     corpus, encoder = prepare(corpus, replace(settings, tokens=settings.tokens or "word"), None)
     trees = _trees(corpus, encoder, "the recipe 'supervised'")
-    return model_of(treebank_grammar(trees), encoder.tokens, encoder.keep_punctuation)
+    model = model_of(treebank_grammar(trees), encoder.tokens, encoder.keep_punctuation)
+    return with_spelling(model)

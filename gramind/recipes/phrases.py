@@ -30,6 +30,7 @@ from ..learning.fit import fit
 from ..learning.starts import random_start, uniform_start
 from ..learning.steps import Run, Schedule, whole_corpus
 from ..learning.updates import EM, VB
+from ..models.unseen import with_spelling
 from ..phrases.embeddings import Embedding
 from ..phrases.gradient import Gradient
 from ..phrases.grammar import LowRankPCFG
@@ -263,7 +264,6 @@ def learn_phrases(corpus: Corpus, settings: Config) -> PhrasesModel:
     corpus = PLAIN.of_corpus(select(with_own_marks(corpus), settings))
     start = prepared(corpus, settings)
     chosen = _lessons(start.reading.lengths, settings)
-    corpus = corpus[chosen]
     start = start._replace(reading=start.reading.take(chosen))
     grammar = _grammar(len(start.encoder.symbols), settings)
     model = PhrasesModel(
@@ -275,6 +275,8 @@ def learn_phrases(corpus: Corpus, settings: Config) -> PhrasesModel:
         heads=settings.heads or "content",
         shortcuts=Shortcuts() if resumes_old_run(settings) else SHORTCUTS,
     )
+    model = with_spelling(model, corpus)
+    corpus = corpus[chosen]
     run = _run(model, corpus, start, settings)
     model = replace(model, probabilities=run.probabilities, history=run.history)
     return _with_examples(model, corpus, settings.threads)

@@ -24,6 +24,7 @@ from ..grammars.spellings import PLAIN
 from ..kernel.sentences import Sentences
 from ..learning.starts import harmonic_start
 from ..legacy.first_prior.tables import PRIORS
+from ..models.unseen import with_spelling
 from ..priors.model import GuidedModel
 from ..priors.rules import read_rules
 from ..priors.tagging.lexicon import NO_LEXICON, lexicon_in
@@ -131,7 +132,7 @@ def auto(corpus: Corpus, settings: Config) -> GuidedModel:
         model.settings = {"heads": None, "prior": True}
         chosen = "your prior"
     log.info(f"auto chose a DMV guided by {chosen}; word order: {model.language}")
-    model = trained(model, text, settings)
+    model = with_spelling(trained(model, text, settings), corpus)
     if trees is not None and settings.knowledge is not None:
         return corrected(with_labeller(model, settings.knowledge.labeller), trees, settings.threads)
     is_universal = settings.prior is None and heads == "content"

@@ -17,6 +17,7 @@ from ..data.errors import log
 from ..grammars.encoding import Encoder
 from ..kernel.sentences import Floats, Sentences
 from ..learning.steps import Run
+from ..models.unseen import with_spelling
 from .config import Config
 from .options import with_every_symbol
 from .training import best_run, held_out
@@ -40,13 +41,14 @@ def lexical_model(
     "The model that holds the counts at the end of a `run`."
     if run.history.dev:
         log.info(f"predictive log probability of the dev sentences: {run.history.dev[-1]:,.1f}")
-    return LexicalModel(
+    model = LexicalModel(
         encoder=encoder,
         keys=grammar.keys,
         counts=run.counts.clip(min=0),
         alpha=settings.alpha or 1.0,
         history=run.history,
     )
+    return with_spelling(model)
 
 # %% ../../nbs/appendices/recipes/13_words_steps.ipynb #dfdb6eea
 def learned(

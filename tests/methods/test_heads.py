@@ -120,7 +120,8 @@ def test_scores_are_probabilities_and_samples_follow_them(model):
     stop = 1 / model.mean_length
     for n in 1, 2, 3, 4:
         every = [list(row) for row in product(["a", "b", "new"], repeat=n)]
-        assert np.exp(model.score(every)).sum() == pytest.approx(stop * (1 - stop) ** (n - 1))
+        of_symbols = np.exp(model._scores(every, None))  # in which "new" is every unknown word
+        assert of_symbols.sum() == pytest.approx(stop * (1 - stop) ** (n - 1))
     seen = Counter(sentence.words for sentence in model.sample(6000))
     rows = [row for n in (1, 2, 3) for row in product("ab", repeat=n)]
     found = np.array([seen[r] for r in rows])

@@ -203,7 +203,7 @@ def test_a_large_corpus_is_sampled(corpus, monkeypatch, caplog):
 
 def test_probabilities_of_words_add_up_to_those_of_their_classes(corpus):
     model = gm.induce(corpus, tokens="word", iterations=2)
-    words = np.exp(model.score([[word] for word in model.encoder.symbols]))
+    words = np.exp(model._scores([[word] for word in model.encoder.symbols], None))
     classes = gm.Sentences.of([[c] for c in range(model.classes.max() + 1)])
     assert len(words) > len(classes)
     assert np.allclose(
@@ -254,6 +254,7 @@ def test_a_damaged_model_is_refused(corpus, here):
         changes += [
             ({}, {name: bad})
             for bad in (array[:-1], array - 5000, array.astype(str), array * np.nan)
+            if array.size
         ]
     for fields, parts in changes:
         write_archive("bad", header | fields, arrays | parts)

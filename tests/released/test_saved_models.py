@@ -36,6 +36,12 @@ def test_a_saved_model_labels_as_it_did(name):
     assert np.allclose(parsed.confidence[~parsed.punctuation], expected["confidence"], atol=1e-5)
 
 
+@pytest.mark.parametrize("name", ["spelling.gramind", "spelling_classes.gramind"])
+def test_a_saved_model_charges_for_spelling_as_it_did(name):
+    scores = gm.load(FOLDER / name).score(EXPECTED["unseen"])
+    assert np.isfinite(scores).all() and np.allclose(scores, EXPECTED["models"][name]["unseen"])
+
+
 def test_a_saved_checkpoint_resumes(here):
     shutil.copy(FOLDER / "em.checkpoint", "run")
     options = {"recipe": "em", "iterations": 6, "tolerance": 0}
