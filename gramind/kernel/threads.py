@@ -43,22 +43,42 @@ def chunks_of(blocks: Ints, costs: Floats, size: float) -> list[Ints]:
     chunk = (np.cumsum(costs) - costs) // size
     return np.split(blocks, np.flatnonzero(np.diff(chunk)) + 1) if len(blocks) else []
 
+# %% ../../nbs/appendices/kernel/05_threads.ipynb #58809a45
+def _done_here(work: Callable[[_T], _R], chunk: _T) -> Future[_R]:
+    future: Future[_R] = Future()
+    try:
+        future.set_result(work(chunk))
+    except Exception as error:
+        future.set_exception(error)
+    return future
+
+
+def _first_result(work: Callable[[_T], _R], pending: deque[tuple[_T, Future[_R]]]) -> _R:
+    "Remove the first pending task and return its result. Until it is ready, help with the work."
+    for k in range(len(pending)):
+        chunk, future = pending[k]
+        if pending[0][1].done():
+            break
+        if future.cancel():  # no other thread has begun it
+            pending[k] = chunk, _done_here(work, chunk)
+    return pending.popleft()[1].result()
+
 # %% ../../nbs/appendices/kernel/05_threads.ipynb #ee023101
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(work: Callable[[_T], _R], chunks: Sequence[_T], threads: int | None) -> Iterator[_R]:
-    "`map(work, chunks)` on `threads` threads, or on one for each core."
+    "`map(work, chunks)` on `threads` threads, this one among them, or on one for each core."
     threads = min(threads or _cores(), len(chunks), 256)
     if threads <= 1:
         yield from map(work, chunks)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[_R]] = deque()
+    with ThreadPoolExecutor(threads - 1) as pool:
+        pending: deque[tuple[_T, Future[_R]]] = deque()
         for chunk in chunks:
-            pending.append(pool.submit(work, chunk))
+            pending.append((chunk, pool.submit(work, chunk)))
             if len(pending) > 2 * threads:
-                yield pending.popleft().result()
+                yield _first_result(work, pending)
         while pending:
-            yield pending.popleft().result()
+            yield _first_result(work, pending)
