@@ -231,33 +231,44 @@ def _half(b: TunedChart, h: int, end: int, lane: int) -> float:
 
 
 @inlined
-def _farthest(b: TunedChart, h: int, end: int, lane: int) -> tuple[int, int]:
-    "The farthest dependent in the best half from `h` to `end`, and the last word left of the gap."
-    best = -np.inf
+def _farthest(b: TunedChart, h: int, end: int, lane: int) -> tuple[int, int, float]:
+    """The farthest dependent in the best half from `h` to `end`, and the last word left of the gap.
+
+    The third result is the lead of these two choices over the next best.
+    """
+    best = second = -np.inf
     d = last = 0
     for k in range(min(h + 1, end), max(h, end + 1)):
         weight = log_at(b.T[0, h, k], lane) + _half(b, k, end, lane)
+        second = max(second, min(best, weight))
         if weight > best:
             best = weight
             d = k
-    best = -np.inf
+    lead = best - second
+    best = second = -np.inf
     for k in range(min(h, d), max(h, d)):
         weight = _half(b, min(h, d), k, lane) + _half(b, max(h, d), k + 1, lane)
+        second = max(second, min(best, weight))
         if weight > best:
             best = weight
             last = k
-    return d, last
+    return d, last, min(lead, best - second)
 
 # %% ../../nbs/appendices/kernel/21_tuned_chart.ipynb #b2d6ffb9
 @inlined
-def tuned_backtrack(b: TunedChart, n: int, lane: int, todo: Ints, heads: Ints) -> None:
-    "Write the best tree of one lane into `heads`. `todo` is room for a row of three for each word."
-    best = -np.inf
+def tuned_backtrack(b: TunedChart, n: int, lane: int, todo: Ints, heads: Ints) -> float:
+    """Write the best tree of one lane into `heads`, and return its lead over the second best.
+
+    `todo` is room for a row of three for each word.
+    """
+    best = second = -np.inf
     for h in range(n):
         weight = log_at(b.arc[0, h, h], lane) + _half(b, h, 0, lane) + _half(b, h, n - 1, lane)
+        second = max(second, min(best, weight))
         if weight > best:
             best = weight
             todo[0, 0] = h
+    lead = best - second
     todo[0, 1] = 0
     todo[0, 2] = n - 1
     heads[todo[0, 0]] = 0
@@ -267,10 +278,12 @@ def tuned_backtrack(b: TunedChart, n: int, lane: int, todo: Ints, heads: Ints) -
         for side in range(2):
             end = todo[turn, 1 + side]
             while end != h:
-                d, last = _farthest(b, h, end, lane)
+                d, last, own_lead = _farthest(b, h, end, lane)
+                lead = min(lead, own_lead)
                 heads[d] = h + 1
                 todo[found, 0] = d
                 todo[found, 1 + side] = end
                 todo[found, 2 - side] = last + side
                 found += 1
                 end = last + 1 - side
+    return lead

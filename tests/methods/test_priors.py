@@ -299,7 +299,7 @@ def test_one_sweep_finds_a_tree_of_least_risk(seed):
     language = Language(rng.dirichlet([0.2] * len(TAGS), 9), rng.uniform(-1, 1, 9), SWITCHES)
     grammar = Guided(BiasedDMV(3), random_rules(rng), language, np.arange(9) % 3, 0.5)
     probabilities = gm.random_start(grammar.rules, seed=seed)
-    lengths = [*rng.integers(1, 30, 20), 120]
+    lengths = [*rng.integers(1, 30, 20), 120, 170, 260]
     sentences = gm.Sentences.of([rng.integers(18, size=n) for n in lengths])
     marginals = guided_marginals(grammar, sentences, probabilities)
     assert (parse_guided(grammar, sentences, probabilities) == least_risk(marginals)).all()

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...kernel.compiling import compiled, inlined, subroutine
 from ...kernel.lane_arithmetic import clipped, everywhere, larger, minus
-from ...kernel.lanes import REAL, Cells, Lanes, carve, gather, workspace, zero
+from ...kernel.lanes import REAL, Cells, Lanes, carve, gather, lanes_of, workspace, zero
 from ...kernel.sentences import LANES, MAX_WORDS, Floats, Ints, Sentences
 from ...kernel.threads import chunks_of, in_order, mixed_blocks_of
 from gramind.priors.fast.compile_rules import (
@@ -21,6 +21,7 @@ from gramind.priors.fast.compile_rules import (
     EARLIER,
     FOLLOWS,
     LATER,
+    MARKED,
     PRECEDES,
     PRODUCT,
     RUNNING,
@@ -29,6 +30,7 @@ from gramind.priors.fast.compile_rules import (
     UNDER,
     Program,
 )
+from ..tags import ids_in
 
 # %% ../../../nbs/appendices/priors/fast/02_bias.ipynb #9ad2b47c
 class Question(NamedTuple):
@@ -42,24 +44,26 @@ class Question(NamedTuple):
 
 
 class Room(NamedTuple):
-    "Scratch memory for one thread: the bias and features, and each word's place in the table."
+    "Scratch memory for one thread: the bias and features, and each word's places in the table."
 
     work: Floats
-    slots: Any
+    slots: Any  # [word, lane]: where the row of its symbol starts
+    marks: Any  # [word, lane]: the place of a 1 if punctuation comes before it, or else of a 0
 
 
 def question_of(program: Program, table: Floats, sentences: Sentences) -> Question:
     "Gather the kernel's input, and check that every token has a row in `table`."
-    if sentences.tokens.max(initial=0) >= len(table) - 1:
+    if ids_in(sentences.tokens).max(initial=0) >= len(table) - 1:
         raise ValueError("a token is not among the language's symbols")
     distances = np.arange(max(MAX_WORDS, sentences.lengths.max(initial=0))).clip(1)
     return Question(program, table.ravel(), sentences.tokens, sentences.offsets, np.log(distances))
 
 
-def room_for(program: Program, n: int) -> Room:
+def room_for(program: Program, n: int, ring: Lanes = REAL) -> Room:
     "Scratch memory for sentences of up to `n` words."
     cells = n * (n + len(program.steps)) + 3  # the last heads may be read past their end
-    return Room(workspace(REAL, cells), np.empty(n * LANES, np.uint32))
+    slots, marks = np.empty((2, n * ring.width), np.uint32)
+    return Room(workspace(ring, cells), slots, marks)
 
 
 def mixed_chunks(members: Ints, lengths: Ints) -> list[Ints]:
@@ -89,13 +93,16 @@ def _fill_context(x: Cells, k: int, operation: int, a: int, verb: int, n: int) -
 
 # %% ../../../nbs/appendices/priors/fast/02_bias.ipynb #b28a0900
 @inlined
-def _fill_features(x: Cells, question: Question, slots: Any, n: int) -> None:
+def _fill_features(x: Cells, question: Question, room: Room, n: int) -> None:
     program = question.program
     for k in range(len(program.steps)):
         operation, a, b = program.steps[k, 0], program.steps[k, 1], program.steps[k, 2]
         if operation == COLUMN:
             for w in range(n):
-                x[0, k, w] = gather(x, question.table[a:], slots, w)
+                x[0, k, w] = gather(x, question.table[a:], room.slots, w)
+        elif operation == MARKED:
+            for w in range(n):
+                x[0, k, w] = gather(x, question.table, room.marks, w)
         elif operation == SUM:
             for w in range(n):
                 x[0, k, w] = x[0, a, w] + x[0, b, w]
@@ -175,13 +182,16 @@ def fill_bias(ring: Lanes, question: Question, room: Room, block: Ints, n: int) 
     program = question.program
     bias = carve(ring, room.work, 0, n, n)
     x = carve(ring, room.work, n * n, len(program.steps), n)
+    no = len(question.table) - 2  # the table ends in 0 and 1
     for lane, s in enumerate(block):
         for w in range(n):
-            slot = len(question.table) - (ABSENT + 1)
+            symbol = len(question.table) // (ABSENT + 1) - 1
+            is_marked = 0
             if s >= 0 and question.offsets[s] + w < question.offsets[s + 1]:
-                slot = question.tokens[question.offsets[s] + w] * (ABSENT + 1)
-            room.slots[w * LANES + lane] = slot
-    _fill_features(x, question, room.slots, n)
+                symbol, is_marked = divmod(question.tokens[question.offsets[s] + w], 2)
+            room.slots[w * lanes_of(ring) + lane] = symbol * (ABSENT + 1)
+            room.marks[w * lanes_of(ring) + lane] = no + is_marked
+    _fill_features(x, question, room, n)
     for d in range(n):
         for h in range(n):
             bias[0, d, h] = x[0, program.absent, h] * everywhere(x, -1e9)
@@ -225,3 +235,19 @@ def bias_of(program: Program, table: Floats, sentences: Sentences, threads: int 
 
     list(in_order(write, mixed_chunks(np.arange(len(sentences)), sentences.lengths), threads))
     return bias
+
+# %% ../../../nbs/appendices/priors/fast/02_bias.ipynb #3ae56441
+_ONE_LANE = Lanes(1)
+
+
+@compiled
+def _fill_one_bias(ring: Lanes, question: Question, room: Room, block: Ints, n: int) -> None:
+    fill_bias(ring, question, room, block, n)
+
+
+def bias_alone(question: Question, s: int) -> Floats:
+    "The bias of the arcs of sentence `s`, as [dependent, head]."
+    n = int(question.offsets[s + 1] - question.offsets[s])
+    room = room_for(question.program, n, _ONE_LANE)
+    _fill_one_bias(_ONE_LANE, question, room, np.array([s]), n)
+    return room.work[: n * n].reshape(n, n)

@@ -16,9 +16,9 @@ from ..order import TRAITS
 from ..tags import TAGS, members
 
 # %% ../../../nbs/appendices/priors/fast/01_compile_rules.ipynb #70134e3a
-COLUMN, SUM, PRODUCT, SCALED, FOLLOWS, PRECEDES, EARLIER, LATER, UNDER, RUNNING = range(10)
+COLUMN, SUM, PRODUCT, SCALED, FOLLOWS, PRECEDES, EARLIER, LATER, UNDER, RUNNING, MARKED = range(11)
 _NAMED = *TAGS, *TRAITS
-LEANING, PRESENT, MARKED, ABSENT = range(len(_NAMED), len(_NAMED) + 4)
+LEANING, PRESENT, ABSENT = range(len(_NAMED), len(_NAMED) + 3)
 _CONTEXTS = {
     "follows": FOLLOWS,
     "precedes": PRECEDES,
@@ -34,14 +34,13 @@ def has_marks(tags: str) -> bool:
 
 
 def symbol_table(tags: Floats, leaning: Floats, traits: Floats | None = None) -> Floats:
-    "What a program reads, as [token, column]. The last row is for places past a sentence's end."
-    table = np.zeros((2 * len(tags) + 1, ABSENT + 1))
-    table[:-1, : len(TAGS)] = tags.repeat(2, axis=0)
+    "What a program reads, as [symbol, column]. The last row is for places past a sentence's end."
+    table = np.zeros((len(tags) + 1, ABSENT + 1))
+    table[:-1, : len(TAGS)] = tags
     if traits is not None:
-        table[:-1, len(TAGS) : LEANING] = traits.repeat(2, axis=0)
-    table[:-1, LEANING] = leaning.repeat(2)
+        table[:-1, len(TAGS) : LEANING] = traits
+    table[:-1, LEANING] = leaning
     table[:-1, PRESENT] = 1
-    table[1::2, MARKED] = 1
     table[-1, ABSENT] = 1
     return table
 
@@ -80,7 +79,7 @@ class _Features:
         "How much of these tags there is up to each word, and with it."
         found = self.share(tags)
         if has_marks(tags):
-            found = self.step(SUM, found, self.step(COLUMN, MARKED))
+            found = self.step(SUM, found, self.step(MARKED, 0))
         through = self.step(RUNNING, found)
         return self.step(SUM, through, self.step(SCALED, self.share(tags), 0, -1.0)), through
 

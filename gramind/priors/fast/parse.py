@@ -13,6 +13,7 @@ import numpy as np
 from ...kernel.compiling import compiled, inlined
 from ...kernel.dependency import _MAX_SHARED, _floor, _scale_rules
 from ...kernel.dependency_blocks import Job, Layout, Scratch, loaded_board, scratch_for
+from ...kernel.diagonal_chart import least_risk_alone
 from ...kernel.lane_arithmetic import exponential, larger, minus
 from ...kernel.lanes import REAL, Cells, carve, log_at
 from ...kernel.semirings import BEST
@@ -20,7 +21,7 @@ from ...kernel.sentences import LANES, Floats, Ints, Sentences, check_sentences
 from ...kernel.split_head import factor_cells
 from ...kernel.threads import in_order
 from ...kernel.tuned_chart import tuned_backtrack, tuned_chart, tuned_inside, tuned_outside
-from .bias import Question, Room, fill_bias, mixed_chunks, room_for
+from .bias import Question, Room, bias_alone, fill_bias, mixed_chunks, room_for
 
 # %% ../../../nbs/appendices/priors/fast/03_parse.ipynb #200c1354
 @inlined
@@ -63,6 +64,9 @@ def _parse_blocks(
                 tuned_backtrack(search, own, lane, scratch.todo, heads[job.offsets[s] :])
 
 # %% ../../../nbs/appendices/priors/fast/03_parse.ipynb #9c05c5c7
+_LONG = 160  # words
+
+
 def swept_heads(
     layout: Layout, log_weights: Floats, classed: Sentences, question: Question, threads: int | None
 ) -> Ints:
@@ -77,6 +81,11 @@ def swept_heads(
     job = Job(*arrays, layout.symbols, 1, table, np.empty(0))
     floor = _floor(lengths)
 
+    def parse_alone(s: int) -> None:
+        found = least_risk_alone(layout, table, classed[s], bias_alone(question, s))
+        if found is not None:
+            heads[classed.offsets[s] : classed.offsets[s + 1]] = found
+
     def sweep(blocks: Ints) -> None:
         n = int(lengths[blocks[0, 0]])
         scratch = scratch_for(REAL, n, 1)
@@ -84,5 +93,8 @@ def swept_heads(
         no_yes = np.array([0.0, 1.0])
         _parse_blocks((REAL, BEST), job, scratch, question, room, blocks, floor, no_yes, heads)
 
-    list(in_order(sweep, mixed_chunks(np.flatnonzero(lengths <= _MAX_SHARED), lengths), threads))
+    long = sorted(np.flatnonzero(lengths > _LONG).tolist(), key=lambda s: -lengths[s])
+    list(in_order(parse_alone, long, threads))
+    left = np.flatnonzero((heads[classed.offsets[:-1]] < 0) & (lengths <= _MAX_SHARED))
+    list(in_order(sweep, mixed_chunks(left, lengths), threads))
     return heads
