@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ...data.corpus import Column
+from ...kernel.compiling import compiled
 from ...kernel.sentences import Floats, Ints
 
 # %% ../../../nbs/appendices/priors/tagging/01_affixes.ipynb #b0e93adf
@@ -20,6 +22,22 @@ def grouping(groups: Ints, size: int) -> Any:
 
     members = np.arange(len(groups))
     return csr_matrix((np.ones(len(groups)), (groups, members)), (size, len(groups)))
+
+# %% ../../../nbs/appendices/priors/tagging/01_affixes.ipynb #c97f12ec
+@compiled
+def _add_rows(rows: Floats, groups: Ints, sums: Floats) -> None:
+    for item, group in enumerate(groups):
+        for k in range(rows.shape[1]):
+            sums[group, k] += rows[item, k]
+
+
+def _sums_by_group(rows: Floats, groups: Ints, size: int) -> Floats:
+    "The same as `grouping(groups, size) @ rows`."
+    if len(rows) != len(groups):
+        raise ValueError("expected a row for each item")
+    sums = np.zeros((size, rows.shape[1]))
+    _add_rows(np.ascontiguousarray(rows, np.float64), groups, sums)
+    return sums
 
 # %% ../../../nbs/appendices/priors/tagging/01_affixes.ipynb #82f0d7fb
 ENDINGS = [slice(-k, None) for k in (1, 2, 3, 4)]
@@ -32,12 +50,9 @@ class Affixes:
 
     def __init__(self, words: Sequence[str], cuts: Sequence[slice]):
         self.cuts = cuts
-        self.numbers = [
-            {affix: k for k, affix in enumerate(dict.fromkeys(word[cut] for word in words))}
-            for cut in cuts
-        ]
-        self.own = self.groups_of(words)
-        self.sums = [grouping(groups, groups.max(initial=0) + 2) for groups in self.own]
+        affixes = [Column.of([word[cut] for word in words]) for cut in cuts]
+        self.numbers = [{name: k for k, name in enumerate(found.names)} for found in affixes]
+        self.own = [found.ids.astype(np.int64) for found in affixes]
 
     def groups_of(self, words: Sequence[str]) -> list[Ints]:
         "For each cut, each word's group. The last group, -1, is empty."
@@ -60,6 +75,8 @@ class Affixes:
         """
         mean = weights @ values / weights.sum() if start is None else start
         weighted = values * weights[:, None]
-        for sums, own in zip(self.sums, groups or self.own, strict=True):
-            mean = ((sums @ weighted)[own] + pull * mean) / ((sums @ weights)[own] + pull)[:, None]
+        for numbers, own, asked in zip(self.numbers, self.own, groups or self.own, strict=True):
+            sums = _sums_by_group(weighted, own, len(numbers) + 1)
+            totals = np.bincount(own, weights, len(numbers) + 1)
+            mean = (sums[asked] + pull * mean) / (totals[asked] + pull)[:, None]
         return np.asarray(mean)

@@ -148,13 +148,23 @@ def token_cues(tagger: Tagger, corpus: Corpus, text: Text) -> list[CueBlock]:
     return blocks
 
 # %% ../../../nbs/appendices/priors/tagging/09_tagger.ipynb #2d7938a0
+_TOKENS_AT_ONCE = 1024
+
+
 def _guesses(network: Network, blocks: list[CueBlock]) -> Floats:
     widths = [block.table.shape[1] for block in blocks]
     parts = np.split(network.W, np.cumsum(widths)[:-1])
-    sums: Any = np.zeros((len(blocks[0].rows), len(network.b)), np.float32)
-    for block, part in zip(blocks, parts, strict=True):
-        sums += (block.table @ part).astype(np.float32)[block.rows]
-    return network.from_sums(sums)
+    products = [
+        (block.table @ part).astype(np.float32) for block, part in zip(blocks, parts, strict=True)
+    ]
+    guesses = np.empty((len(blocks[0].rows), len(network.c)))
+    for start in range(0, len(guesses), _TOKENS_AT_ONCE):
+        tokens = slice(start, start + _TOKENS_AT_ONCE)
+        sums: Any = products[0][blocks[0].rows[tokens]]
+        for block, product in zip(blocks[1:], products[1:], strict=True):
+            sums += product[block.rows[tokens]]
+        guesses[tokens] = network.from_sums(sums)
+    return guesses
 
 # %% ../../../nbs/appendices/priors/tagging/09_tagger.ipynb #8cd0672f
 def tags_in_context(tagger: Tagger, corpus: Corpus, text: Text) -> Floats:
