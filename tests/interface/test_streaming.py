@@ -12,6 +12,7 @@ from gramind.data import conll
 from gramind.data.reading import Stream, pieces_of
 from gramind.data.rendering import to_lines
 from gramind.evaluation.parseval import parseval
+from gramind.models import streaming
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +63,40 @@ def test_a_folder_is_numbered_as_one_corpus(cli, here):
         (here / f"folder/{name}.mrg").write_text("\n".join(gm.read(f"synthetic:{name}").brackets))
     model.save("model")
     assert cli("parse model folder").stdout == text_of(model.parse("folder"))
+
+
+def write_small_files(here):
+    "A folder of prose, with a file of tokens and a tagged one among the others."
+    lines = [str(sentence) for sentence in gm.read("synthetic:dev")]
+    (here / "folder").mkdir()
+    for k in range(8):
+        own = [line.removesuffix(" .").capitalize() + "." for line in lines[20 * k :][:20]]
+        (here / f"folder/{k}.txt").write_text(" ".join(own) + "\n")
+    (here / "folder/3.txt").write_text("\n".join(lines[:30]) + "\n")
+    gm.read("synthetic:test")[:10].write("folder/5.conllu")
+    gm.induce("folder/0.txt", iterations=1).save("model")
+
+
+@pytest.mark.parametrize("flags", ["", "--offsets", "--to table", "--to brackets", "--confidence"])
+def test_joining_small_files_changes_nothing(cli, here, monkeypatch, flags):
+    write_small_files(here)
+    if flags == "--offsets":
+        (here / "folder/5.conllu").unlink()
+    sizes = [len(piece) for piece in pieces_of(Stream(["folder"]))]
+    joined = [len(piece) for piece in streaming._small_files_joined(pieces_of(Stream(["folder"])))]
+    assert sum(joined) == sum(sizes) and 2 < len(joined) < len(sizes)
+    found = cli(f"parse model folder {flags}").stdout
+    monkeypatch.setattr(streaming, "_FULL_PIECE", 0)
+    assert found == cli(f"parse model folder {flags}").stdout
+
+
+def test_small_files_before_a_bad_one_are_still_answered(here):
+    write_small_files(here)
+    (here / "folder/2.txt").write_text("1\ta\t_\t_\t_\t_\t0\t_\t_\t_\n2\tb\n")
+    pieces = streaming._small_files_joined(pieces_of(Stream(["folder"])))
+    assert len(next(pieces).files.names) == 2
+    with pytest.raises(gm.GramindError, match="2.txt"):
+        next(pieces)
 
 
 def flat(scores):
