@@ -67,7 +67,7 @@ _SPREADSHEET_ROW = r"\"?[0-9]+\"?([,;])(.*?\1){8}_\"?\s*$"
 _NOT_TEXT = {
     r"\S+ *->.*(\[[0-9.]+\]|')\s*$|[0-9.\s]*\S+ --> \S+.*[^0-9]$": "a grammar, which is given as a model",
     _SPREADSHEET_ROW: "a treebank with commas or semicolons, where it needs tabs",
-    r".*\S.*\t.*\S": (
+    r"\s*\S[^\t]*\t.*\S": (
         "no format that we know; --format table takes its tabs to part columns, "
         "and --format text to part tokens"
     ),

@@ -51,13 +51,19 @@ def plain_relations(corpus: "Corpus") -> Ints:
     return np.select(cases, [0, 1, 2], 3).astype(np.int32)
 
 
+def _heads_and_relations(corpus: "Corpus") -> tuple[list[str], list[str]]:
+    "The HEAD cells of all the tokens, and their DEPREL cells."
+    heads = corpus.heads.tolist()
+    cells = {head: "_" if head < 0 else str(head) for head in set(heads)}
+    relations = np.array(corpus.relations.names, object)[corpus.relations.ids]
+    missing = relations == "_"
+    relations[missing] = np.array(PLAIN_RELATIONS, object)[plain_relations(corpus)[missing]]
+    return [cells[head] for head in heads], relations.tolist()
+
+
 def attachments_of(corpus: "Corpus") -> Iterator[tuple[str, str]]:
     "The HEAD and DEPREL cells of each token."
-    plain = plain_relations(corpus).tolist()
-    for head, relation, k in zip(
-        corpus.heads.tolist(), corpus.relations.tolist(), plain, strict=True
-    ):
-        yield "_" if head < 0 else str(head), PLAIN_RELATIONS[k] if relation == "_" else relation
+    return zip(*_heads_and_relations(corpus), strict=True)
 
 # %% ../../nbs/appendices/data/13_rendering.ipynb #1e84bcaa
 HEAD_PROBABILITY = "HeadProb="
@@ -72,7 +78,7 @@ def with_head_probability(misc: str, probability: float) -> str:
     return "|".join(items) or "_"
 
 # %% ../../nbs/appendices/data/13_rendering.ipynb #31130b92
-_AS_SPACES = str.maketrans("\t\x1c\x1d\x1e", "    ")
+_AS_SPACES = re.compile("[\t\x1c\x1d\x1e]")
 
 
 def _spacing(text: str, words: list[str]) -> Iterator[str]:
@@ -88,7 +94,7 @@ def _text_and_misc(corpus: "Corpus", s: int, words: list[str]) -> tuple[str, Ite
     if corpus._anchors is not None and corpus._anchors[start]:
         anchors = corpus._anchors[start:end]
         return anchored_text(words, anchors), map(misc_cell, words, anchors)
-    raw = "" if corpus._texts is None else corpus._texts[s].translate(_AS_SPACES)
+    raw = "" if corpus._texts is None else _AS_SPACES.sub(" ", corpus._texts[s])
     if raw:
         return raw, _spacing(raw, words)
     return " ".join(words), repeat("_")
@@ -115,28 +121,29 @@ def rows_of(corpus: "Corpus") -> Iterator[str]:
     words = corpus.words.tolist()
     upos = corpus.upos.tolist()
     xpos = corpus.xpos.tolist()
-    attachments = list(attachments_of(corpus))
+    heads, relations = _heads_and_relations(corpus)
+    numbers = [str(k + 1) for k in range(np.diff(corpus.offsets).max())]
+    blank = repeat("_")
     place = place_of(corpus)
     for s, (rows, file) in enumerate(zip(corpus.rows, paths_of(corpus), strict=True)):
         if rows:
             yield rows
             continue
-        start, end = corpus.offsets[s : s + 2]
-        lines = ["# newpar"] if _starts_paragraph(corpus, start) else []
+        own = slice(*corpus.offsets[s : s + 2].tolist())
+        lines = ["# newpar"] if _starts_paragraph(corpus, own.start) else []
         lines.append(f"# sent_id = {place.sentences + s + 1}")
         if place.several_files or corpus._paths:
             lines.append(f"# file = {printable(file)}")
         lines.append(f"# line = {corpus.lines[s]}")
         if corpus._fields:
             lines += as_comments(corpus._fields, s)
-        text, spacing = _text_and_misc(corpus, s, words[start:end])
+        text, misc = _text_and_misc(corpus, s, words[own])
         lines.append(f"# text = {text}")
-        for number, k in enumerate(range(start, end), 1):
-            cells = [str(number), words[k], "_", upos[k], xpos[k], "_", *attachments[k], "_"]
-            cells.append(next(spacing))
-            if corpus.confidence is not None:
-                cells[-1] = with_head_probability(cells[-1], corpus.confidence[k])
-            lines.append("\t".join(cells))
+        if corpus.confidence is not None:
+            misc = map(with_head_probability, misc, corpus.confidence[own].tolist())
+        columns = [numbers, words[own], blank, upos[own], xpos[own], blank]
+        columns += [heads[own], relations[own], blank, misc]
+        lines += map("\t".join, zip(*columns, strict=False))
         yield "\n".join(lines)
 
 # %% ../../nbs/appendices/data/13_rendering.ipynb #91c2827a

@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..data.conllu_bytes.write import spliced_bytes
-from ..data.corpus import Corpus
+from ..data.corpus import Corpus, join
 from ..data.errors import log
 from ..data.pipes import ahead
 from ..data.progress import progress_bar
@@ -64,6 +64,37 @@ def _each_remark_once() -> Iterator[None]:
     finally:
         log.removeFilter(is_new)
 
+# %% ../../nbs/appendices/models/05_streaming.ipynb #89a5d529
+_FULL_PIECE = 60_000  # tokens
+
+
+def _can_join(piece: Corpus) -> bool:
+    return bool(piece._paths) and piece._format in ("prose", "lines", "text", "html")
+
+
+def _small_files_joined(pieces: Iterable[Corpus]) -> Iterator[Corpus]:
+    held: list[Corpus] = []
+    tokens = 0
+    try:
+        for piece in pieces:
+            tokens += len(piece.heads)
+            fits = tokens <= _FULL_PIECE and _can_join(piece)
+            if held and not (fits and piece._format == held[0]._format):
+                yield join(held)
+                held = []
+                tokens = len(piece.heads)
+            if _can_join(piece):
+                held.append(piece)
+            else:
+                yield piece
+                tokens = 0
+    except Exception:
+        if held:
+            yield join(held)
+        raise
+    if held:
+        yield join(held)
+
 # %% ../../nbs/appendices/models/05_streaming.ipynb #53de7969
 def _overlapped(
     work: Callable[[Corpus], _T], pieces: Iterable[Corpus], at_once: int
@@ -84,6 +115,8 @@ def answered(
     threads = threads or _cores()
     is_quick = isinstance(model, DependencyModel)
     pieces = pieces_of(model._stream(replace(stream, _live=True)))
+    if is_quick:
+        pieces = _small_files_joined(pieces)
     if (stream.where or stream.keep) and "-" not in stream.sources:
         pieces = _one_behind(pieces)
     if client is None:

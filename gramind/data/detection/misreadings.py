@@ -29,18 +29,21 @@ def _single_tokens(corpus: Corpus) -> str | None:
     )
 
 
+def _is_an_unspaced_sentence(word: str) -> bool:
+    return len(word) > 5 and not word.isascii() and lacks_spaces(word + "。")
+
+
 def _whole_sentences(corpus: Corpus) -> str | None:
     words = corpus.words.tolist()
     if share(words, lambda word: word.count(" ") > 1) > 0.3:
         return "its tokens look like whole sentences; if it is a table, use --format table"
-    if share(words, lambda word: len(word) > 5 and lacks_spaces(word + "。")) > 0.5:
+    if share(words, _is_an_unspaced_sentence) > 0.5:
         return (
             "its tokens look like whole sentences; --format prose finds words in them, "
             "and --format characters makes each character a token"
         )
-    if share(words, lambda word: re.fullmatch(r"([^,;]+[,;]){2,}[^,;]+", word)) > 0.5 and (
-        len(words) < 2 * len(corpus)
-    ):
+    has_separators = re.compile(r"([^,;]+[,;]){2,}[^,;]+").fullmatch
+    if len(words) < 2 * len(corpus) and share(words, has_separators) > 0.5:
         return "its tokens have commas or semicolons inside; put spaces between the symbols"
     return None
 
@@ -87,7 +90,8 @@ def _markup(corpus: Corpus) -> str | None:
 # %% ../../../nbs/appendices/data/detection/02_misreadings.ipynb #d9523306
 def _tag_marks(corpus: Corpus) -> str | None:
     words = corpus.words.tolist()
-    found = [parts for parts in map(re.compile(r".+[/_|^#]([^/_|]+)").fullmatch, words) if parts]
+    marked = [word for word in words if not word.isalpha()]
+    found = [parts for parts in map(re.compile(r".+[/_|^#]([^/_|]+)").fullmatch, marked) if parts]
     tagged = [parts[0] for parts in found if is_known_tag(parts[1]) and parts[1].isupper()]
     if len(tagged) > 0.3 * len(words):
         return f"tokens such as {quote(tagged[0])} seem to have tags on them; see --format tagged"

@@ -9,6 +9,7 @@ __all__ = []
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, filterfalse, islice
 
 from ..building import Lines, Tokenised, check_size
 from gramind.data.detection.evidence import (
@@ -26,17 +27,22 @@ from ..plain import Marks
 from ..punctuation import is_known_tag, looks_like_punctuation
 
 # %% ../../../nbs/appendices/data/dialects/03_tagged.ipynb #77cbd31e
+_MARKS = "/_|"
 _CHUNK_MARK = re.compile(r"\[|\]|={5,}")
 
 
 def _tokens(sample: Sample) -> list[str]:
-    return [token for token in " ".join(sample.lines).split() if not _CHUNK_MARK.fullmatch(token)]
+    "The first tokens of the sample, which are enough to judge by."
+    tokens = chain.from_iterable(map(str.split, sample.lines))
+    return list(islice(filterfalse(_CHUNK_MARK.fullmatch, tokens), 3000))
 
 
 def marks_of(sample: Sample) -> Marks | None:
     "How most tokens are divided into a word and a tag; None if they are not."
-    tokens = _tokens(sample)[:3000]
-    for mark in "/_|":
+    if not any(mark in line for line in sample.lines for mark in _MARKS):
+        return None
+    tokens = _tokens(sample)
+    for mark in _MARKS:
         divided = [token.split(mark) for token in tokens if mark in token[1:-1]]
         if len(divided) <= 0.7 * len(tokens):
             continue
@@ -52,8 +58,10 @@ def marks_of(sample: Sample) -> Marks | None:
 def tagged_evidence(sample: Sample) -> Evidence | None:
     "The evidence that each token of a file is a word with its tag attached."
     marks = marks_of(sample)
-    tokens = _tokens(sample)[:3000]
-    if marks is None or len(tokens) < 2:
+    if marks is None:
+        return None
+    tokens = _tokens(sample)
+    if len(tokens) < 2:
         return None
     pairs = [pair for pair in map(marks.split, tokens) if pair]
     words = [word for word, _ in pairs]

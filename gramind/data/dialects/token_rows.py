@@ -140,7 +140,7 @@ def _are_sentences(sample: Sample, layout: RowColumns, rows: list[list[str]]) ->
 def _strength(sample: Sample, layout: RowColumns, rows: list[list[str]]) -> Strength | None:
     regular = [row for row in rows if len(row) == layout.width]
     words = [row[layout.word] for row in regular]
-    if len(regular) <= 0.5 * len(rows) or share(regular, lambda row: " " in "".join(row)) > 0.3:
+    if share(regular, lambda row: " " in "".join(row)) > 0.3:
         return None
     in_blocks = 1 < sample.blocks <= len(rows) / 2
     if share(sample.lines, lambda line: "\t" in line.strip()) > 0.5:
@@ -171,6 +171,9 @@ def _is_stop(word: str) -> bool:
 def rows_evidence(sample: Sample) -> Evidence | None:
     "The evidence that a file has a token on each row, as `rows`, `pairs` or `columns`."
     rows = _token_rows(sample)
+    widths = Counter(map(len, rows))
+    if max(widths.values(), default=0) <= 0.5 * len(rows):
+        return None
     layout = find_columns(sample)
     strength = _strength(sample, layout, rows)
     if strength is None:

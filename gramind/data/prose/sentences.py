@@ -10,7 +10,7 @@ import re
 from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, filterfalse
 
 import numpy as np
 from icu4py.breakers import SentenceBreaker
@@ -37,7 +37,8 @@ _MISSED_END = re.compile(
     r"|(?<=… )(?=[\"“«]?[A-HJ-ZÀ-ÞА-Я])"
     r"|(?<=[ա-և]: )"
 )
-_AS_SPACES = str.maketrans("\x0b\x0c\x85\u2028\u2029", "     ")
+_INNER_MARK = re.compile(r"[.!?…:] .")  # every missed end has one, and it is found faster
+_AS_SPACES = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 _ITEM_NUMBER = re.compile(r"(\d{1,4}[a-z]?|[a-z])\. +")
 _OFTEN_LAST = {"etc", "a.m", "p.m"}
 
@@ -56,7 +57,8 @@ def _goes_on(sentence: str, following: str) -> bool:
 def _plain_sentences(paragraph: str) -> list[str]:
     sentences: list[list[str]] = []
     for piece in SentenceBreaker(paragraph, "en"):
-        for part in filter(None, _MISSED_END.split(piece)):
+        parts = _MISSED_END.split(piece) if _INNER_MARK.search(piece) else [piece]
+        for part in filter(None, parts):
             is_numbered = len(sentences) == 1 and _ITEM_NUMBER.fullmatch(sentences[0][-1])
             if is_numbered or sentences and _goes_on(sentences[-1][-1], part):
                 sentences[-1].append(part)
@@ -67,7 +69,7 @@ def _plain_sentences(paragraph: str) -> list[str]:
 
 def sentences_in(paragraph: str) -> list[str]:
     "The sentences, with the spaces after them. Typography does not change where they end."
-    return cut_alike(paragraph.translate(_AS_SPACES), _plain_sentences)
+    return cut_alike(_AS_SPACES.sub(" ", paragraph), _plain_sentences)
 
 # %% ../../../nbs/appendices/data/prose/03_sentences.ipynb #02bdc5fe
 def _cut_at_last_stop(text: str) -> list[str]:
@@ -104,7 +106,7 @@ def from_sentences(file: str, numbered: Iterable[tuple[int, str]]) -> Corpus:
 
 def read_lines(text: str, file: str, line: int = 1) -> Corpus:
     "Read raw text that has one sentence a line."
-    return from_sentences(file, enumerate(text.translate(_AS_SPACES).split("\n"), line))
+    return from_sentences(file, enumerate(_AS_SPACES.sub(" ", text).split("\n"), line))
 
 # %% ../../../nbs/appendices/data/prose/03_sentences.ipynb #b909dd90
 def numbered_sentences(text: str, first: int) -> Iterator[tuple[int, str]]:
@@ -124,12 +126,14 @@ def read_paragraphs(text: str, file: str, line: int = 1) -> Corpus:
 
 # %% ../../../nbs/appendices/data/prose/03_sentences.ipynb #9df8f839
 _MARKS = re.escape(STOPS + ",،؛，、")
-_STUCK = re.compile(f"(?<!\\S)[^\\s\\d.{_MARKS}]{{2,}}[{_MARKS}][{re.escape(CLOSERS)}]?(?!\\S)")
+_STUCK = re.compile(f"[^\\d.{_MARKS}]{{2,}}[{_MARKS}][{re.escape(CLOSERS)}]?")
 _LOOSE = re.compile(f"(?<!\\S)([{_MARKS}]|n't|'s|'ll|'re|'ve)(?!\\S)")
 
 
 def lacks_spaces(text: str) -> bool:
     "Whether text is in a script such as Chinese or Thai, and has not been cut into words."
+    if text.isascii():
+        return False
     runs = re.findall(f"[{UNSPACED}]+[，。、！？]?", text)
     letters = sum(map(len, runs))
     stuck = sum(run[-1] in "，。、！？" for run in runs)
@@ -138,7 +142,8 @@ def lacks_spaces(text: str) -> bool:
 
 def _stuck_marks(line: str) -> list[str]:
     "The words that end in a mark. If the last stop stands apart, the others end abbreviations."
-    runs = [run for run in _STUCK.findall(line) if not is_abbreviation(run[:-1])]
+    stuck = filter(_STUCK.fullmatch, filterfalse(str.isalpha, line.split()))
+    runs = [run for run in stuck if not is_abbreviation(run[:-1])]
     if line.rstrip().endswith(" .") and not line.rstrip().endswith(" . ."):
         return [run for run in runs if not (run[0].isupper() and run.endswith("."))]
     return runs
@@ -183,7 +188,8 @@ def has_a_sentence_a_line(text: str) -> bool:
     lines = [line for paragraph in paragraphs for _, line in paragraph]
     if len(lines) < 20 or len(lines) > 1.02 * len(paragraphs):
         return False
-    return sum(len(sentences_in(line)) > 1 for line in lines) < 0.05 * len(lines)
+    several = accumulate(len(sentences_in(line)) > 1 for line in lines)
+    return all(so_far < 0.05 * len(lines) for so_far in several)
 
 # %% ../../../nbs/appendices/data/prose/03_sentences.ipynb #ec412fa1
 def has_separate_lines(text: str) -> bool:

@@ -190,10 +190,16 @@ def _tried(sample: Sample, dialect: Dialect) -> list[Row] | None:
 
 def dialect_of(sample: Sample) -> tuple[Dialect, list[Row]]:
     "The way of cutting that gives the most regular table, and its first rows without a title."
-    single = Dialect(_NO_SEPARATOR, quoted=_tried(sample, Dialect(_NO_SEPARATOR)) is not None)
-    best = single, _tried(sample, single) or []
+    single = Dialect(_NO_SEPARATOR)
+    rows = _tried(sample, single)
+    if rows is None:
+        single = Dialect(_NO_SEPARATOR, quoted=False)
+        rows = _tried(sample, single)
+    best = single, rows or []
     most = 0.5
     for separator in "\t;|,":
+        if separator not in sample.text:
+            continue
         dialect = Dialect(separator)
         rows = _tried(sample, dialect)
         if rows is None and separator == "\t":
