@@ -85,13 +85,30 @@ class _Counts:
         chances[seen] = (kept + discount * self.kinds[rows] * shorter[seen]) / self.totals[rows]
         return chances
 
+# %% ../../nbs/appendices/grammars/13_characters.ipynb #b1c4d6fb
+class Form(NamedTuple):
+    "What is known of a word before it is spelled."
+
+    group: int
+    ending: str = ""
+    shortest: int = 1  # in characters, the ending included
+    longest: float = np.inf
+    family: int = 0  # the same for all of a group
+
+
+def _kinds_of(forms: Sequence[Form], steps: _Steps) -> Ints:
+    "The family and the group of each step, as two rows."
+    kinds = np.array([[form.family for form in forms], [form.group for form in forms]], np.int64)
+    return np.asarray(kinds[:, steps.word])
+
 # %% ../../nbs/appendices/grammars/13_characters.ipynb #b30154f7
-def _contexts(history: Sequence[Any], group: Any, size: int) -> list[Any]:
+def _contexts(history: Sequence[Any], family: Any, group: Any, size: int) -> list[Any]:
     "The contexts of one step, or of an array of steps, as numbers. The most general is first."
-    contexts = [0 * group]
+    contexts = [family]
     for character in history:
         contexts.append(contexts[-1] * size + character)
-    return [*contexts, group * size**HISTORY + contexts[-1]]
+    histories = size**HISTORY
+    return [*contexts, group * histories + contexts[-1] % histories]
 
 # %% ../../nbs/appendices/grammars/13_characters.ipynb #c1947703
 def _tables_of(contexts: list[Ints], outcomes: Ints, size: int) -> list[_Counts]:
@@ -109,39 +126,38 @@ _NEW_SHARE = 0.01
 _CODE_POINTS = 0x110000
 
 
-class Form(NamedTuple):
-    "What is known of a word before it is spelled."
-
-    group: int
-    ending: str = ""
-    shortest: int = 1  # in characters, the ending included
-    longest: float = np.inf
-
-
-def _within_limits(chances: Floats, stops: Floats, steps: _Steps, forms: Sequence[Form]) -> Floats:
-    "The `chances` of the steps, changed so that only words of the allowed lengths are written."
+def _step_chances(model: "CharacterModel", steps: _Steps, forms: Sequence[Form]) -> Floats:
+    "The probability of each step, if only words of the allowed lengths are written."
+    kinds = _kinds_of(forms, steps)
+    chances = model.chances(steps.history, kinds, steps.outcome)
+    chances[steps.outcome == NEW] /= _CODE_POINTS
     too_short = steps.written < np.array([form.shortest for form in forms])[steps.word]
+    history = [characters[too_short] for characters in steps.history]
+    stops = model.chances(history, kinds[:, too_short], np.full(too_short.sum(), EDGE))
     full = steps.written >= np.array([form.longest for form in forms])[steps.word]
     is_stop = steps.outcome == EDGE
-    chances = np.where(too_short, ~is_stop * chances / (1 - stops), chances)
+    chances[too_short] *= ~is_stop[too_short] / (1 - stops)
     return np.where(full, is_stop, chances)
 
 # %% ../../nbs/appendices/grammars/13_characters.ipynb #5cedc09a
 class CharacterModel:
-    "A distribution over the strings of each `Form`, learned from `words` in numbered `groups`."
+    "A distribution over the strings of each `Form`, learned from `words` and their `forms`."
 
-    def __init__(self, words: Sequence[str], groups: Sequence[int], discount: float):
+    def __init__(self, words: Sequence[str], forms: Sequence[Form], discount: float):
         self.discount = discount
         self.alphabet = _alphabet_of(words)
         self.size = len(self.alphabet) + 2
         steps = _steps_of(words, self.alphabet)
-        contexts = _contexts(steps.history, np.array(groups, np.int64)[steps.word], self.size)
+        families, groups = _kinds_of(forms, steps)
+        contexts = _contexts(steps.history, families, groups, self.size)
         self.tables = _tables_of(contexts, steps.outcome, self.size)
 
-    def chances(self, history: list[Ints], groups: Ints, outcomes: Ints) -> Floats:
+    def chances(self, history: list[Ints], kinds: Ints, outcomes: Ints) -> Floats:
         "The probability of each outcome after its history. All new characters count as one."
         chances = np.where(outcomes == NEW, _NEW_SHARE, (1 - _NEW_SHARE) / (self.size - 1))
-        for table, contexts in zip(self.tables, _contexts(history, groups, self.size), strict=True):
+        families, groups = kinds
+        chain = _contexts(history, families, groups, self.size)
+        for table, contexts in zip(self.tables, chain, strict=True):
             chances = table.smoothed(contexts, outcomes, chances, self.discount)
         return chances
 
@@ -150,11 +166,7 @@ class CharacterModel:
     ) -> Floats:
         "The log probability of each word in its form or, unless `whole`, of all that end in it."
         steps = _steps_of(words, self.alphabet)
-        groups = np.array([form.group for form in forms], np.int64)[steps.word]
-        chances = self.chances(steps.history, groups, steps.outcome)
-        chances[steps.outcome == NEW] /= _CODE_POINTS
-        stops = self.chances(steps.history, groups, np.full(len(groups), EDGE))
-        chances = _within_limits(chances, stops, steps, forms)
+        chances = _step_chances(self, steps, forms)
         given = np.array([len(form.ending) for form in forms])[steps.word]
         chances[steps.written < given] = 1
         if not whole:
@@ -194,12 +206,12 @@ class WordMaker:
         self.numbers = {character: k for k, character in enumerate(self.characters)}
         self.tables = [_Darts(table, model.discount) for table in model.tables]
 
-    def _step(self, word: str, group: int) -> int:
+    def _step(self, word: str, form: Form) -> int:
         "A random outcome to stand before `word`."
         size = len(self.characters)
         history = [self.numbers.get(character, NEW) for character in word[:HISTORY]]
         history += [EDGE] * (HISTORY - len(history))
-        contexts = _contexts(history, group, size)
+        contexts = _contexts(history, form.family, form.group, size)
         for table, context in zip(self.tables[::-1], contexts[::-1], strict=True):
             outcome = table.throw(context, self.rng)
             if outcome is not None:
@@ -211,7 +223,7 @@ class WordMaker:
         "A random word of this form."
         word = form.ending
         while len(word) < form.longest:
-            outcome = self._step(word, form.group)
+            outcome = self._step(word, form)
             if outcome == EDGE and len(word) >= form.shortest:
                 break
             word = self.characters[outcome] + word  # the edge and a new character add nothing

@@ -33,6 +33,8 @@ class Pool(NamedTuple):
 
 
 Pools = Mapping[int, Pool]  # by the numbers of their symbols
+NUMBERS = 1  # the families of spelling, besides that of ordinary words
+CAPITALISED = 2
 
 
 def ending_in(name: str) -> str:
@@ -48,7 +50,8 @@ def _form_of_class(symbol: int, name: str) -> Form | None:
         return Form(symbol, ending, longest=4)
     if len(ending) == 2:
         return Form(symbol, ending, shortest=5)
-    return Form(symbol) if name in ("<rare:0>", "<rare:A>") else None
+    family = {"<rare:0>": NUMBERS, "<rare:A>": CAPITALISED}.get(name)
+    return None if family is None else Form(symbol, family=family)
 
 
 def pools_of(encoder: Encoder) -> Pools:
@@ -125,11 +128,14 @@ def restored_rare_words(
 
 # %% ../../nbs/appendices/grammars/14_pools.ipynb #8fd3ba54
 def _character_model(rare: RareWords, pools: Pools) -> CharacterModel:
-    examples = list(zip(rare.words, rare.symbols.tolist(), strict=True))
-    known = [(w, symbol) for symbol, pool in pools.items() if not pool.capital for w in pool.known]
+    listed = zip(rare.words, rare.symbols.tolist(), strict=True)
+    examples = [(word, pools[symbol].form) for word, symbol in listed if symbol in pools]
+    known = [
+        (word, pool.form) for pool in pools.values() if not pool.capital for word in pool.known
+    ]
     examples += known[:: 1 + len(known) // MAX_LISTED]
     words = [word for word, _ in examples]
-    return CharacterModel(words, [symbol for _, symbol in examples], rare.discount)
+    return CharacterModel(words, [form for _, form in examples], rare.discount)
 
 # %% ../../nbs/appendices/grammars/14_pools.ipynb #d5bd9734
 _WORDS_AT_ONCE = 10_000

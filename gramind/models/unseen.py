@@ -107,9 +107,12 @@ def warn_if_unpaid(model: Model, unseen: int) -> None:
             "which have no model of spelling; a newly trained model has one"
         )
 
-# %% ../../nbs/appendices/models/13_unseen.ipynb #0be2694e
+# %% ../../nbs/appendices/models/13_unseen.ipynb #d29c70b7
+_TRIES = 300
+
+
 class _Proposer:
-    "Draws words for pools. A word that is spelled afresh may turn out to belong elsewhere."
+    "Draws a word for a pool, with the probability that the speller gives it."
 
     def __init__(self, speller: Speller, rng: np.random.Generator):
         self.speller = speller
@@ -118,14 +121,19 @@ class _Proposer:
         rare = speller.rare
         self.rows = {symbol: np.flatnonzero(rare.symbols == symbol) for symbol in speller.pools}
         self.bounds = {symbol: rare.shares[rows].cumsum() for symbol, rows in self.rows.items()}
+        self.known = {symbol: set(pool.known) for symbol, pool in speller.pools.items()}
 
-    def word(self, symbol: int, is_new: bool) -> str:
-        "A word for this pool: a new one, or one from its list."
-        if is_new:
-            return self.maker.word(self.speller.pools[symbol].form)
-        bounds = self.bounds[symbol]
-        row = self.rows[symbol][bounds.searchsorted(self.rng.random() * bounds[-1])]
-        return self.speller.rare.words[int(row)]
+    def word(self, symbol: int) -> str:
+        "A word from the pool's list, or a fresh one. A pool with no room may give a wrong one."
+        hit = int(self.bounds[symbol].searchsorted(self.rng.random()))
+        if hit < len(self.rows[symbol]):
+            return self.speller.rare.words[int(self.rows[symbol][hit])]
+        pool = self.speller.pools[symbol]
+        for _ in range(_TRIES):
+            word = self.maker.word(pool.form)
+            if word not in self.known[symbol] and not word.endswith(tuple(pool.longer_endings)):
+                break
+        return word
 
 # %% ../../nbs/appendices/models/13_unseen.ipynb #670fb500
 def _as_written(word: str, pool: Pool) -> str:
@@ -149,39 +157,24 @@ def _belong(model: Model, words: list[str], symbols: Ints, is_first: Bools) -> B
     is_same = [seen == word == word.strip() != pool.name for seen, word, pool in read]
     return np.asarray(found.visible[places] & (found.symbols[rows] == symbols) & is_same)
 
-# %% ../../nbs/appendices/models/13_unseen.ipynb #8420bad9
-_TRIES = 1, 4, 16, 64, 256  # for each empty place, in each round
-
-
-def _words_for(model: Model, proposer: _Proposer, symbols: Ints, is_first: Bools) -> list[str]:
-    "A word for each of these pools, as it is written; empty where none was found."
-    pools = [model._pools[symbol] for symbol in symbols.tolist()]
-    is_new = proposer.rng.random(len(symbols)) < proposer.speller.new_shares[symbols]
-    words = [""] * len(symbols)
-    empty = [k for k, pool in enumerate(pools) if not (pool.capital and is_first[k])]
-    for tries in _TRIES:
-        if not empty:
-            break
-        places = np.repeat(empty, tries)
-        tried = [proposer.word(int(symbols[k]), is_new[k]) for k in places]
-        for j in np.flatnonzero(_belong(model, tried, symbols[places], is_first[places])):
-            k = places[j]
-            words[k] = words[k] or _as_written(tried[j], pools[k])
-        empty = [k for k in empty if not words[k]]
-    return words
-
-# %% ../../nbs/appendices/models/13_unseen.ipynb #4484a635
+# %% ../../nbs/appendices/models/13_unseen.ipynb #e576f693
 def _spelled_out(model: Model, proposer: _Proposer, rows: list[list[int]]) -> list[list[str]]:
-    "Each row of symbols with a word for each pool, and an empty string where none was found."
+    "Each row of symbols with a word for each pool, and an empty string where that word failed."
     symbols = np.concatenate(rows)
     offsets = offsets_of([len(row) for row in rows])
-    pooled = np.flatnonzero(np.isin(symbols, list(model._pools)))
     names = np.array([*model.encoder.symbols, ""], object)[symbols]
-    words = _words_for(model, proposer, symbols[pooled], np.isin(pooled, offsets))
-    for place, word in zip(pooled, words, strict=True):
-        tag = model._pools[symbols[place]].tag
-        names[place] = f"{word} {tag}" if word and tag else word
+    places = np.flatnonzero(np.isin(symbols, list(model._pools)))
+    if len(places):
+        words = [proposer.word(symbol) for symbol in symbols[places].tolist()]
+        names[places] = ""
+        for k in np.flatnonzero(_belong(model, words, symbols[places], np.isin(places, offsets))):
+            pool = model._pools[symbols[places[k]]]
+            word = _as_written(words[k], pool)
+            names[places[k]] = f"{word} {pool.tag}" if pool.tag else word
     return [part.tolist() for part in np.split(names, offsets[1:-1])]
+
+# %% ../../nbs/appendices/models/13_unseen.ipynb #2becc8d1
+_LARGEST_BATCH = 1024
 
 
 def in_words(
@@ -194,7 +187,7 @@ def in_words(
         batch = list(islice(draws, size))
         rows = _spelled_out(model, proposer, [row for row, _ in batch])
         whole = [(row, tree) for row, (_, tree) in zip(rows, batch, strict=True) if all(row)]
-        if not whole and size > 100:
+        if not whole and size == _LARGEST_BATCH:
             raise GramindError(f"none of {size:,} samples in a row could be spelled out in words")
         yield from whole
-        size = min(2 * size, 1024)
+        size = min(2 * size, _LARGEST_BATCH)

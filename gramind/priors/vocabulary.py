@@ -16,7 +16,7 @@ import numpy as np
 from ..data.corpus import Column, Corpus, offsets_of
 from ..grammars.characters import Form
 from ..grammars.encoding import RARE, Encoder, visible, visible_lengths
-from ..grammars.pools import Pool, Pools, ending_in
+from ..grammars.pools import NUMBERS, Pool, Pools, ending_in
 from ..kernel.sentences import Ints
 
 # %% ../../nbs/appendices/priors/03_vocabulary.ipynb #363dd443
@@ -126,7 +126,8 @@ def vocabulary_pools(encoder: Encoder) -> Pools:
         elif ending := ending_in(name):
             shorter = (f"<rare:-{ending[k:]}>" for k in range(1, len(ending)))
             longer[next((pool for pool in shorter if pool in numbers), RARE)].append(ending)
-    return {
-        k: Pool(name, Form(k, ending_in(name)), known[name], longer[name], name == "<rare:name>")
-        for name, k in numbers.items()
-    }
+    pools = {}
+    for name, k in numbers.items():
+        form = Form(k, family=NUMBERS) if name == "<rare:number>" else Form(k, ending_in(name))
+        pools[k] = Pool(name, form, known[name], longer[name], capital=name == "<rare:name>")
+    return pools

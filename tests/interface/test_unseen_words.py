@@ -142,10 +142,11 @@ def test_samples_hold_words_that_map_back_to_their_symbols(model, monkeypatch):
     assert list(model.sample(20)) == list(sample[:20])
     symbols = np.split(model._looked_up(sample).symbols, sample.offsets[1:-1])
 
+    if model.kind == "heads":  # without a speller it draws differently: no unknown symbols
+        assert spelled(model, sample).unseen.any()
+        return
     monkeypatch.setattr(model, "_speller", None)
     bare = model.sample(400)
-    if model.kind == "heads":  # whose sampler then passes over unknown symbols
-        return
     names = bare.words.tolist()
     if model.encoder.tokens != "word":
         names = [f"{word} {tag}" for word, tag in zip(names, bare.upos.tolist(), strict=True)]
@@ -155,21 +156,19 @@ def test_samples_hold_words_that_map_back_to_their_symbols(model, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["auto", "pcfg, pooled", "treebank"])
-def test_sampled_words_are_as_frequent_as_their_scores_say(name):
+def test_sentences_are_sampled_as_often_as_their_scores_say(name):
+    """Sentences are compared in kinds: by length, and by whether training had their words."""
     model = MODELS[name]()
-    sample = model.sample(8000)
-    found = model._looked_up(sample)
-    paid = spelled(model, sample)
-    symbol = np.bincount(found.symbols[paid.unseen]).argmax()
-    own = found.symbols == symbol
-    expected = dict(
-        zip(found.words[own].tolist(), np.exp(paid.log_probabilities[own]), strict=True)
-    )
-    seen = Counter(found.words[own].tolist())
-    assert own.sum() > 200
-    for word, n in seen.most_common(10):
-        mean = own.sum() * expected[word]
-        assert abs(n - mean) < 4 * np.sqrt(mean) + 0.1 * mean
+    words = strings("ab1", 4)
+    rows = [(word,) for word in strings("ab1", 7)] + list(product(words, repeat=2))
+    trained_on = {word for row in TEXT for word in row}
+    kinds = [2 * len(row) - 2 + trained_on.issuperset(row) for row in rows]
+    drawn = Counter(sentence.words for sentence in model.sample(12_000))
+    found = np.bincount(kinds, [drawn[row] for row in rows])
+    exact = np.bincount(kinds, np.exp(model.score(list(map(list, rows)))))
+    expected = exact / exact.sum() * found.sum()
+    assert expected[0] + expected[2] > 20
+    assert (np.abs(found - expected) <= 4 * np.sqrt(expected)).all()
 
 
 def test_a_saved_model_keeps_its_spelling_and_its_trees_need_none(model, here):
@@ -221,6 +220,12 @@ def test_a_grammar_file_has_no_spelling_and_says_so(caplog):
     assert "unseen" not in caplog.text
     assert written.score([["abababababa"]]) > model.score([["abababababa"]])
     assert caplog.text.count("1 unseen word got the probability of a whole class") == 1
+
+
+def test_a_released_model_gains_a_spelling_when_it_is_updated(caplog):
+    model = gm.induce(TEXT, recipe="words", update=OLD / "words_rounds.gramind")
+    short, long = model.score([["zz"], ["zzzz"]])
+    assert long < short and "whole class" not in caplog.text
 
 
 def test_a_model_over_tags_has_no_spelling_and_needs_no_warning(caplog):
@@ -283,3 +288,11 @@ def test_nonsense_is_unlikely(cli, english):
 def test_samples_have_no_placeholders(cli, english):
     text = cli(f"sample {english} -n 300").stdout
     assert len(text.splitlines()) == 300 and "<rare" not in text
+
+
+def test_perplexity_falls_as_the_training_text_grows(data):
+    train = gm.read("en_ewt:dev")
+    test = gm.read("en_ewt:test")[:500]
+    models = [gm.induce(train[::step], tokens="word", **QUICK) for step in (16, 4, 1)]
+    totals = [model.score(test).sum() for model in models]
+    assert totals[0] < totals[1] < totals[2]
