@@ -80,7 +80,10 @@ website:
               - section: Tracing answers to the input
                 contents: "appendices/data/tracing/*.ipynb"
           - section: The fast kernel
-            contents: "appendices/kernel/*.ipynb"
+            contents:
+              - auto: "appendices/kernel/*.ipynb"
+              - section: Prefix probabilities
+                contents: "appendices/kernel/prefix/*.ipynb"
           - section: Grammars
             contents: "appendices/grammars/*.ipynb"
           - section: Learning

@@ -21,6 +21,10 @@ from ..data.phrases import Node
 from .rules import RuleTable, log_of, smoothed
 from ..kernel.constituency import Parser
 from ..kernel.phrase_rules import UNARY, WORD, EndlessCycle, Rules
+from ..kernel.prefix.dense import DensePredictor
+from ..kernel.prefix.left_corners import KnotTooLarge
+from ..kernel.prefix.predictor import Predictor
+from ..kernel.prefix.sparse import SparsePredictor
 from ..kernel.sentences import Floats, Ints, Sentences
 
 # %% ../../nbs/appendices/grammars/05_pcfg.ipynb #7836ce1b
@@ -96,6 +100,17 @@ class PCFG:
     def padded(self, log_weights: Floats) -> Floats:
         "The log weights that `parser` takes: these, then the helpers'."
         return np.concatenate([log_weights, np.zeros(self.parser.rules.symbols - len(self.names))])
+
+    def predictor(self, probabilities: Floats) -> Predictor:
+        "The kernel's left-to-right reader of these rules, for the probabilities of prefixes."
+        parser = self.parser
+        padded = np.append(probabilities, np.ones(parser.rules.symbols - len(self.names)))
+        try:
+            if parser.dense:
+                return DensePredictor(parser.rules, parser.dense, padded)
+            return SparsePredictor(parser, padded)
+        except KnotTooLarge as error:
+            raise GramindError(str(error)) from None
 
     def nodes(self, derivation: Ints) -> list[Node]:
         "The nodes of a tree that `parser` found, without the helpers."

@@ -101,6 +101,14 @@ class DenseShape:
         "The share of a chunk that a sentence of `n` words takes; it bounds the folded tables."
         return np.asarray((n + n * n / 30) / np.clip(1.2e7 / self.shapes[2][1], 100, 3000))
 
+# %% ../../nbs/appendices/kernel/14_dense_path.ipynb #7a87c900
+LONGEST_IN_FLOATS = 200
+
+
+def trusted_above(ring: Lanes, length: Any) -> Any:
+    "The scaled log total above which `ring` can vouch for a sentence of `length` words."
+    return np.log(1e-280) + length * np.log(4) if ring is REAL else -np.inf
+
 # %% ../../nbs/appendices/kernel/14_dense_path.ipynb #ac5c77f9
 def _shift(logs: Floats) -> Floats:
     return np.where(logs > -np.inf, logs, 0.0)
@@ -247,7 +255,7 @@ class DensePath:
         sweep = _Sweep(self.logs, ring, s, len(counts) > 0)
         log_z = np.empty(len(s))
         for members, board, tops in sweep.boards():
-            floor = np.log(1e-280) + board.length * np.log(4) if ring is REAL else -np.inf
+            floor = trusted_above(ring, board.length)
             found = np.logaddexp.reduce(tops, axis=1)
             log_z[members] = np.where(found > floor, found, -np.inf)
             used = (found > floor) & (s.weights[members] > 0)
@@ -267,7 +275,7 @@ class DensePath:
         "Each sentence's log total and, if asked, the rules' expected counts."
         log_z = np.full(len(s), -np.inf)
         counts = np.zeros(self.shape.ends[-1] * count)
-        for ring, longest in (REAL, 200), (WIDE, self.longest):
+        for ring, longest in (REAL, LONGEST_IN_FLOATS), (WIDE, self.longest):
             chosen = (log_z == -np.inf) & (s.lengths <= longest)
             if chosen.any():
                 log_z[chosen] = self._sum(ring, s.take(chosen), counts)

@@ -6,15 +6,16 @@
 __all__ = ['MAX_CHART', 'fences_of', 'SparseShape', 'SparsePath']
 
 # %% ../../nbs/appendices/kernel/13_sparse_path.ipynb #f676a5f7
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .lanes import Lanes
 from .phrase_rules import Items, Rules, Untied
 from .products import pack, unpack, uses
 from .semirings import Best, Wide
 from .sentences import Floats, Ints, Sentences
-from .sparse_cky import Arena, arena_for, indexed, parse_sparse
+from .sparse_cky import Arena, Index, arena_for, indexed, parse_sparse
 
 # %% ../../nbs/appendices/kernel/13_sparse_path.ipynb #81e85058
 MAX_CHART = 2**31  # bytes for the chart of one sentence
@@ -42,6 +43,27 @@ class SparseShape:
         rules_tried = min(len(self.order) + 10, 2000)
         return np.asarray(splits * rules_tried / max(1e7, 1e3 * len(self.order)))
 
+# %% ../../nbs/appendices/kernel/13_sparse_path.ipynb #67ca971c
+def in_growing_arenas(
+    parse: Callable[[Arena, int], int], ring: Lanes, index: Index, sentences: Sentences
+) -> Arena:
+    """Call `parse(arena, done)` until all the sentences are done, and return the last arena.
+
+    `parse` starts at sentence `done`, and returns how many it parsed before it ran out of room.
+    """
+    n = int(sentences.lengths.max())
+    symbols = len(index.helper)
+    done = 0
+    most = MAX_CHART // 36
+    room = min(symbols * (n * (n + 1) // 2 + 1), max(2**20, 2 * symbols), most)
+    while done < len(sentences):
+        arena = arena_for(ring, n, symbols, room)
+        done += parse(arena, done)
+        if done < len(sentences) and room >= most:
+            done += 1
+        room = min(4 * room, most)
+    return arena
+
 # %% ../../nbs/appendices/kernel/13_sparse_path.ipynb #8c4da2a5
 class SparsePath:
     "The plain chart under one set of weights, for sums or for `best` trees."
@@ -59,26 +81,17 @@ class SparsePath:
     def _parse(self, s: Sentences, gradient: Floats) -> tuple[Floats, Arena]:
         ring = self.ring
         index = self.shape.index
-        n = int(s.lengths.max())
         with np.errstate(divide="ignore"):
             scales = pack(ring, np.log(s.weights))
         fences = fences_of(s)
-        log_z = np.empty(len(s))
-        symbols = len(index.helper)
-        done = 0
-        most = MAX_CHART // 36
-        room = min(symbols * (n * (n + 1) // 2 + 1), max(2**20, 2 * symbols))
-        while done < len(s):
-            arena = arena_for(ring, n, symbols, room)
+        log_z = np.full(len(s), np.nan)
+
+        def parse_on(arena: Arena, done: int) -> int:
+            "Go on from sentence `done`, for as long as the arena has room."
             rest = (s.offsets[done:], scales[done * ring.parts :], log_z[done:])
-            done += parse_sparse(
-                ring, index, self.weights, gradient, arena, s.tokens, fences, *rest
-            )
-            if done < len(s) and room >= most:
-                log_z[done] = np.nan
-                done += 1
-            room = min(4 * room, most)
-        return log_z, arena
+            return parse_sparse(ring, index, self.weights, gradient, arena, s.tokens, fences, *rest)
+
+        return log_z, in_growing_arenas(parse_on, ring, index, s)
 
     def sums(self, sentences: Sentences, count: bool) -> tuple[Floats, Floats | float]:
         "Each sentence's log total and, if asked, the rules' expected counts."

@@ -13,6 +13,8 @@ import numpy as np
 
 from ..grammars.rules import RuleTable, finished, log_of, tally
 from ..kernel.low_rank import Shape, best_trees, expected_counts, log_totals
+from ..kernel.prefix.low_rank import LowRankPredictor
+from ..kernel.prefix.predictor import Mixture
 from ..kernel.sentences import MAX_WORDS, Floats, Ints, Sentences
 from ..kernel.threads import in_order
 
@@ -112,6 +114,10 @@ class LowRankPCFG:
             for own in self.by_member(probabilities)
         ]
         return np.asarray(np.logaddexp.reduce(scores) - np.log(self.members))
+
+    def predictor(self, probabilities: Floats) -> Mixture:
+        "The kernel's left-to-right reader of that mixture, for the probabilities of prefixes."
+        return Mixture([LowRankPredictor(self.shape, own) for own in self.by_member(probabilities)])
 
 # %% ../../nbs/appendices/phrases/10_grammar.ipynb #26577b73
 def _draw_tree(
