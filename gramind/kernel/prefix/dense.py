@@ -122,7 +122,8 @@ class DensePredictor(ChartPredictor):
     def _shifts(self, words: Ints) -> Floats:
         "What scaling took from the log probability of each prefix of a sentence."
         logs = self.logs
-        return np.cumsum(logs.per_word[words] + logs.per_rule) + (logs.per_tree - logs.per_rule)
+        binary_rules = np.arange(len(words)) * logs.per_rule
+        return np.asarray(logs.per_tree + binary_rules + logs.per_word[words].cumsum())
 
     def _words_from(self, log_predicted: Floats) -> Floats:
         return np.asarray(np.exp(log_predicted) @ self.emit)

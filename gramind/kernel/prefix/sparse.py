@@ -24,7 +24,7 @@ from ..threads import chunks_of
 
 # %% ../../../nbs/appendices/kernel/prefix/03_sparse.ipynb #340976ac
 class _Grammar(NamedTuple):
-    index: Index
+    listed: Index
     weights: Floats  # packed, in the order of the index
     parent: Ints  # of each binary and lexical rule of the index, never a twin
     steps: Steps
@@ -43,18 +43,18 @@ def _await(ring: Lanes, g: _Grammar, arena: Arena, predicted: Cells, k: int) -> 
     for i in range(k):
         for item in range(arena.bounds[i, k, 0], arena.bounds[i, k, 1]):
             left = arena.symbol[item]
-            for r in range(g.index.starts[left], g.index.starts[left + 1]):
+            for r in range(g.listed.starts[left], g.listed.starts[left + 1]):
                 begun = predicted[i * g.symbols + g.parent[r]] * w[r]
-                predicted[row + g.index.child[r]] += begun * inner[item]
+                predicted[row + g.listed.child[r]] += begun * inner[item]
 
 # %% ../../../nbs/appendices/kernel/prefix/03_sparse.ipynb #5d2f68dc
 @inlined
 def _log_prefix(ring: Lanes, g: _Grammar, predicted: Cells, k: int, word: int) -> float:
     "The log probability of the prefix that has `word` after gap `k`."
     w = flat(ring, g.weights)
-    key = len(g.index.helper) + word
+    key = len(g.listed.helper) + word
     total = zero(w)
-    for r in range(g.index.starts[key], g.index.starts[key + 1]):
+    for r in range(g.listed.starts[key], g.listed.starts[key + 1]):
         total += predicted[k * g.symbols + g.parent[r]] * w[r]
     return float(log_at(total, 0))
 
@@ -63,7 +63,7 @@ def _log_prefix(ring: Lanes, g: _Grammar, predicted: Cells, k: int, word: int) -
 def _log_total(ring: Lanes, g: _Grammar, arena: Arena, n: int) -> float:
     "The log probability that the first `n` words are a sentence."
     for item in range(arena.bounds[0, n, 0], arena.bounds[0, n, 1]):
-        if arena.symbol[item] == g.index.start:
+        if arena.symbol[item] == g.listed.start:
             return float(log_at(flat(ring, arena.inner)[item], 0))
     return -np.inf
 
@@ -78,7 +78,7 @@ def _read_sparse(
         first = offsets[s]
         words = tokens[first : offsets[s + 1]]
         w = flat(ring, g.weights)
-        if _inside(g.index, w, arena, flat(ring, arena.inner), words, fences) == -2:
+        if _inside(g.listed, w, arena, flat(ring, arena.inner), words, fences) == -2:
             return s
         for k in range(len(words)):
             _await(ring, g, arena, predicted, k)
@@ -99,7 +99,7 @@ class SparsePredictor(ChartPredictor):
         with np.errstate(divide="ignore"):
             self.log_weights = np.log(probabilities)
         self.grammar = _Grammar(
-            index=shape.index,
+            listed=shape.index,
             weights=SparsePath(shape, self.log_weights, best=False).weights,
             parent=rules.parent[shape.order[: shape.index.starts[-1]]],
             steps=steps_of(rules, probabilities),
