@@ -314,21 +314,33 @@ def _score(
     ] = None,
     where: _Where = None,
     keep: _Keep = None,
+    per_word: Annotated[
+        bool, Option("--per-word", help="Write a table of each token's surprisal, in nats.")
+    ] = False,
 ) -> None:
     "Write each sentence's natural log probability, one a line, and note the perplexity."
     from gramind.data.reading import Stream
     from gramind.loading import load
     from gramind.models.base import check_score_target
-    from gramind.models.streaming import Summary, answered, tabled_scores, written_scores
+    from gramind.models.streaming import (
+        Summary,
+        answered,
+        tabled_scores,
+        tabled_surprisals,
+        written_scores,
+    )
 
-    check_score_target(to, keep)
+    check_score_target(to, keep, per_word)
     _guard(context, [source], [model])
     stream = Stream([source], format, encoding, column=column, where=where, keep=keep)
     answer: Any = tabled_scores if to == "table" else written_scores
     loaded = load(model)
+    if per_word:
+        _ = loaded._predictor  # a model that has none is refused before any input is read
+        answer = tabled_surprisals
     summary = Summary(loaded)
     answers: Iterable[Any] = summary.passing(answered(loaded, stream, answer, threads))
-    _emit_bytes(_table_text(answers, source) if to == "table" else answers)
+    _emit_bytes(_table_text(answers, source) if to == "table" or per_word else answers)
     summary.report()
 
 

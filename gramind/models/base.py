@@ -10,7 +10,7 @@ __all__ = ['Model', 'preamble', 'check_probabilities', 'within_limit', 'sampled'
 
 # %% ../../nbs/appendices/models/01_base.ipynb #75dbe86f
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -26,8 +26,9 @@ from ..data.formats import Splitter
 from ..data.protecting import require_apart
 from ..data.punctuation import Bools, Ints, restore_tokens
 from ..data.reading import Source, Stream, whole
-from ..data.tabular.answers import as_frame, score_table, token_table
+from ..data.tabular.answers import as_frame, score_table, surprisal_table, token_table
 from ..data.tracing.choosing import Keep, Where
+from ..data.trees import Sentence
 from gramind.data.writing import (
     as_brackets,
     with_confidence,
@@ -39,11 +40,13 @@ from ..grammars.archive import EDITION, write_archive
 from ..grammars.encoding import TOKENS, Encoder, visible, visible_lengths
 from ..grammars.pools import Pools, RareWords, Speller, pools_of
 from ..grammars.rules import RuleTable
+from ..kernel.prefix.predictor import Predictor
 from ..kernel.sentences import MAX_WORDS, Floats
 from ..learning.history import History
 from .cluster import parsed_on
 from .completion import completed_heads
 from .naming import named_brackets
+from .per_word import Encoded, next_words, surprisals_of
 from .perplexity import Tally, tally_of
 from .unseen import LookedUp, in_words, looked_up_by, spelled, warn_if_unpaid
 
@@ -56,11 +59,11 @@ def check_target(to: str | None) -> None:
         check_choice("kind of output", to, ("brackets", "conllu", "table"))
 
 
-def check_score_target(to: str | None, keep: Keep | None) -> None:
+def check_score_target(to: str | None, keep: Keep | None, per_word: bool) -> None:
     "Raise an error unless scores can be written as `to` says, with the fields to `keep`."
     if to is not None:
         check_choice("kind of output", to, ("table",))
-    elif keep:
+    elif keep and not per_word:
         raise GramindError("plain scores have no place for --keep; add --to table")
 
 # %% ../../nbs/appendices/models/01_base.ipynb #7cf4ec5e
@@ -256,7 +259,19 @@ class Model(ABC):
         to: None = None,
         where: Where | None = None,
         keep: Keep | None = None,
+        per_word: Literal[False] = False,
     ) -> Floats: ...
+    @overload
+    def score(
+        self,
+        source: Source,
+        *,
+        threads: int | None = None,
+        to: Literal["table"] | None = None,
+        where: Where | None = None,
+        keep: Keep | None = None,
+        per_word: Literal[True],
+    ) -> Any: ...
     @overload
     def score(
         self,
@@ -266,6 +281,7 @@ class Model(ABC):
         to: Literal["table"],
         where: Where | None = None,
         keep: Keep | None = None,
+        per_word: bool = False,
     ) -> Any: ...
     def score(
         self,
@@ -275,6 +291,7 @@ class Model(ABC):
         to: str | None = None,
         where: Where | None = None,
         keep: Keep | None = None,
+        per_word: bool = False,
     ) -> Floats | Any:
         """Compute the log probability of each sentence, summed over its trees.
 
@@ -295,13 +312,17 @@ class Model(ABC):
             Score only the sentences that meet these conditions, as for `read`.
         keep : str or list of str, optional
             Fields to put in the table, besides the ids and the speaker.
+        per_word : bool, default False
+            Ask for a table of each token's `surprisal`. A dependency model has none.
 
         Returns
         -------
         numpy.ndarray or pandas.DataFrame
             One natural logarithm for each sentence; -inf if it has no tree.
             ``to="table"`` gives a DataFrame with the columns ``file``, ``line``,
-            ``sentence``, the fields, and ``log_probability``.
+            ``sentence``, the fields, and ``log_probability``. With `per_word` it
+            has ``token``, ``word`` and ``surprisal`` in place of the last, and a
+            row for each token and for the end of each sentence.
 
         Examples
         --------
@@ -310,11 +331,96 @@ class Model(ABC):
         >>> model.score([["owls"]]).round(3).tolist()  # ln 0.8
         [-0.223]
         """
-        check_score_target(to, keep)
+        check_score_target(to, keep, per_word)
         corpus = self.read(Stream([source], where=where, keep=keep))
+        if per_word:
+            surprisals, tally = surprisals_of(self, corpus, threads)
+            warn_if_unpaid(self, tally.unseen)
+            return as_frame(surprisal_table(corpus, surprisals))
         scores, tally = self._scored(corpus, threads)
         warn_if_unpaid(self, tally.unseen)
         return as_frame(score_table(corpus, scores)) if to == "table" else scores
+
+    def surprisal(
+        self, source: Source, *, threads: int | None = None, where: Where | None = None
+    ) -> list[Floats]:
+        """Compute how unexpected each token is, given those before it in its sentence.
+
+        A token's surprisal is minus the natural logarithm of its probability. That
+        of an unseen word includes its spelling, as in `score`, and a grammar over
+        tags gives that of the tag.
+
+        Parameters
+        ----------
+        source : Source
+            A corpus, or anything that `read` accepts.
+        threads : int, optional
+            How many threads to use. By default, one for each core.
+        where : str, list of str or dict, optional
+            Take only the sentences that meet these conditions, as for `read`.
+
+        Returns
+        -------
+        list of numpy.ndarray
+            For each sentence, an item for each token and then one for the end, in
+            nats. They sum to minus its `score`. Punctuation that the grammar does
+            not see gets 0. A word that cannot come next gets inf, as do the later
+            words and the end. A sentence that is too long to parse has only NaN.
+
+        Raises
+        ------
+        GramindError
+            If the model is a dependency model.
+
+        Examples
+        --------
+        >>> import gramind as gm
+        >>> model = gm.as_pcfg("S -> S 'and' S [0.2] | 'owls' [0.8]")
+        >>> [surprisals] = model.surprisal([["owls", "and", "owls"]])
+        >>> surprisals.round(3).tolist()  # "and" has the probability 0.2
+        [0.0, 1.609, 0.0, 0.446]
+        """
+        corpus = self.read(Stream([source], where=where))
+        surprisals, tally = surprisals_of(self, corpus, threads)
+        warn_if_unpaid(self, tally.unseen)
+        ends = corpus.offsets[1:] + np.arange(1, len(corpus) + 1)
+        return np.split(surprisals, ends)[:-1]
+
+    def next_word(
+        self, words: Sequence[str] | Sequence[tuple[str, str]] | Sentence
+    ) -> dict[str, float]:
+        """Compute the probability of each word that may follow the start of a sentence.
+
+        Parameters
+        ----------
+        words : sequence of str, sequence of (word, tag), or Sentence
+            The tokens so far, of which there may be none. They need tags if `score`
+            does. Punctuation that the grammar does not see is passed over.
+
+        Returns
+        -------
+        dict
+            The probability of each word (or tag) as the grammar spells it, the
+            likeliest first. ``"</s>"`` is the end of the sentence, and ``"<unk>"``
+            is all the words that have no symbols of their own. A word that is
+            itself ``<unk>`` counts among those, and one that is ``</s>`` has a
+            backslash put before it. The probabilities sum to 1, unless a written
+            grammar may choose a symbol that never reaches a first word.
+
+        Raises
+        ------
+        GramindError
+            If no sentence begins with these words, if they are too many to parse,
+            or if the model is a dependency model.
+
+        Examples
+        --------
+        >>> import gramind as gm
+        >>> model = gm.as_pcfg("S -> S 'and' S [0.2] | 'owls' [0.8]")
+        >>> {word: round(p, 3) for word, p in model.next_word(["owls"]).items()}
+        {'</s>': 0.8, 'and': 0.2, '<unk>': 0.0, 'owls': 0.0}
+        """
+        return next_words(self, words)
 
     def arc_marginals(self, source: Source) -> list[Floats]:
         """Compute the probability of every arc, summed over all the trees that have it.
@@ -463,6 +569,22 @@ class Model(ABC):
         paid = spelled(self, corpus)
         scores = scores + paid.totals
         return scores, tally_of(scores, paid)
+
+    @cached_property
+    def _predictor(self) -> Predictor:
+        "The grammar as a language model that reads from left to right."
+        raise GramindError(
+            "a dependency model gives no probabilities word by word; the recipes phrases, pcfg "
+            "and bcl make models that do, and so does a PCFG that is written or read off a treebank"
+        )
+
+    def _encoded(self, corpus: Corpus) -> Encoded:
+        "The sentences in the symbols that `_predictor` reads."
+        raise NotImplementedError
+
+    def _word_of(self, symbol: int) -> str:
+        "The word, or the tag, that a symbol stands for."
+        return self.encoder.symbols[symbol]
 
     def _looked_up(self, corpus: Corpus) -> LookedUp:
         "The tokens that the grammar sees, with their symbols."

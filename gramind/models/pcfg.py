@@ -30,9 +30,11 @@ from ..grammars.notation import Written, nltk_grammar, notation
 from ..grammars.pcfg import PCFG
 from ..grammars.pools import Pools, pools_of
 from ..grammars.rules import log_of
+from ..kernel.prefix.predictor import Predictor
 from ..kernel.sentences import Floats, Ints, Sentences
 from ..kernel.sparse_path import MAX_CHART
 from .base import Model, check_probabilities, preamble, sampled, within_limit
+from .per_word import Encoded
 from .unseen import LookedUp, looked_up_by, spelled
 
 # %% ../../nbs/appendices/models/03_pcfg.ipynb #2032da5d
@@ -224,6 +226,14 @@ class PCFGModel(Model):
         batch.report(found)
         scores[batch.fits] = np.fmax(found, -np.inf)
         return scores
+
+    @cached_property
+    def _predictor(self) -> Predictor:
+        return self.grammar.predictor(self.probabilities)
+
+    def _encoded(self, corpus: Corpus) -> Encoded:
+        batch = _Batch(self, corpus)
+        return Encoded(batch.corpus, batch.fits, batch.sentences)
 
     def _looked_up(self, corpus: Corpus) -> LookedUp:
         return looked_up_by(self.encoder_for(corpus), corpus)

@@ -26,9 +26,11 @@ from ..data.writing import with_guessed_tags, with_heads_and_trees, with_trees
 from ..evaluation.displays import Chart
 from ..grammars.pools import Pools
 from ..kernel.low_rank import Shape
-from ..kernel.sentences import Floats
+from ..kernel.prefix.predictor import Predictor
+from ..kernel.sentences import Floats, Sentences
 from ..models.base import Model, check_probabilities, preamble, sampled
 from ..models.naming import named_brackets
+from ..models.per_word import Encoded
 from ..models.unseen import LookedUp
 from .describing import grammar_lines
 from .grammar import LowRankPCFG, draw_trees
@@ -98,7 +100,7 @@ class PhrasesModel(Model):
     The recipe `phrases` returns one. Each grammar is a low-rank PCFG. The guide scores spans
     from dependency parsers' votes and from cues such as parts of speech. `parse` averages their
     probabilities of each span, and finds the tree with the most spans expected to be right.
-    `score` uses an equal mixture of the grammars, without the guide.
+    `score`, `surprisal` and `next_word` use an equal mixture of the grammars, without the guide.
 
     Attributes
     ----------
@@ -235,6 +237,19 @@ class PhrasesModel(Model):
             sentences = text.reading().sentences
             scores[text.fits] = self.grammar.score(sentences, self.probabilities, threads=threads)
         return scores
+
+    @cached_property
+    def _predictor(self) -> Predictor:
+        return self.grammar.predictor(self.probabilities)
+
+    def _encoded(self, corpus: Corpus) -> Encoded:
+        text = Input(self, corpus)
+        sentences = text.reading().sentences if len(text.fits) else Sentences.of([])
+        return Encoded(text.corpus, text.fits, sentences)
+
+    def _word_of(self, symbol: int) -> str:
+        entry = self.encoder.symbols[symbol]
+        return entry if self.encoder.tokens == "word" else word_and_tag(entry)[0]
 
     def _looked_up(self, corpus: Corpus) -> LookedUp:
         return looked_up_entries(cast(Model, self.guide.voters[self.heads]), self.encoder, corpus)

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/appendices/data/tabular/04_answers.ipynb #ddd4ec9d
+import math
 import re
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -54,6 +55,22 @@ def score_table(corpus: Corpus, scores: Any) -> Table:
     "A row for each sentence, with its log probability."
     return _table(corpus, 1, {"log_probability": scores.tolist()})
 
+# %% ../../../nbs/appendices/data/tabular/04_answers.ipynb #1fa3c14a
+END = "</s>"
+
+
+def surprisal_table(corpus: Corpus, surprisals: Any) -> Table:
+    "A row for each token and for each sentence's end, with its surprisal."
+    ends = corpus.offsets[1:]
+    sizes = np.diff(corpus.offsets)
+    numbers = np.arange(len(corpus.heads)) - starts_of(corpus.offsets) + 1
+    answers: Columns = {
+        "token": np.insert(numbers, ends, sizes + 1).tolist(),
+        "word": np.insert(np.array(corpus.words.tolist(), object), ends, END).tolist(),
+        "surprisal": [None if math.isnan(value) else value for value in surprisals.tolist()],
+    }
+    return _table(corpus, sizes + 1, answers)
+
 # %% ../../../nbs/appendices/data/tabular/04_answers.ipynb #ba8edf17
 def _anchor_columns(corpus: Corpus) -> Columns:
     if corpus._anchors is None:
@@ -100,7 +117,8 @@ def as_frame(table: Table) -> Any:
     columns = [column for group in table for column in group.values()]
     headings = _headings(table.fields, table.answers)
     frame = imported_pandas().DataFrame(dict(zip(headings, columns, strict=True)))
-    return frame.astype({"head": "Int64"}) if "head" in table.answers else frame
+    kinds = {"head": "Int64", "surprisal": float}  # of the columns that may have empty cells
+    return frame.astype({name: kind for name, kind in kinds.items() if name in table.answers})
 
 # %% ../../../nbs/appendices/data/tabular/04_answers.ipynb #7b432390
 _NEEDS_ESCAPE = re.compile("[\\\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
