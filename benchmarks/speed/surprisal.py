@@ -120,7 +120,7 @@ def memory(model: PCFGModel) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         model.save("model")
-        for copies in 20, 80:
+        for copies in 80, 160:
             Path("text").write_text(copies * text, encoding="utf-8")
             quietly = "import os; os.dup2(os.open(os.devnull, os.O_WRONLY), 1)\n"
             cost = cost_of("score model text --per-word --format text".split(), prelude=quietly)

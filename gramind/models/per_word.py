@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = []
 
 # %% ../../nbs/appendices/models/15_per_word.ipynb #fea1f20a
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -86,14 +86,24 @@ def surprisals_of(model: Model, corpus: Corpus, threads: int | None) -> tuple[Fl
     surprisals[np.repeat(np.isnan(scores), sizes)] = np.nan
     return surprisals, tally_of(scores + paid.totals, paid)
 
+# %% ../../nbs/appendices/models/15_per_word.ipynb #94a197cc
+def _as_tokens(words: Any) -> list[Any] | Sentence:
+    if isinstance(words, Sentence):
+        return words
+    if isinstance(words, Iterable) and not isinstance(words, str | bytes):
+        tokens = list(words)
+        if not (len(tokens) == 1 and isinstance(tokens[0], list)):
+            return tokens
+    raise GramindError("next_word needs one list of tokens, such as ['the', 'old']")
+
 # %% ../../nbs/appendices/models/15_per_word.ipynb #9eff6e64
-def _following(model: Model, words: Sequence[Any] | Sentence) -> Following:
+def _following(model: Model, words: list[Any] | Sentence) -> Following:
     "What the kernel expects after these tokens. Raises if they cannot begin a sentence."
     predictor = model._predictor
     nothing = np.zeros(0, np.int32)
-    if not isinstance(words, Sentence) and len(words) == 0:
+    if len(words) == 0:
         return predictor.following(nothing)
-    corpus = model.read(words if isinstance(words, Sentence) else [words])
+    corpus = model.read([words])
     marked, fits, sentences = model._encoded(corpus)
     if marked.lengths[0] == 0 and not model.encoder.keep_punctuation:
         return predictor.following(nothing)
@@ -111,11 +121,9 @@ def _following(model: Model, words: Sequence[Any] | Sentence) -> Following:
 UNSEEN = "<unk>"
 
 
-def next_words(model: Model, words: Sequence[Any] | Sentence) -> dict[str, float]:
+def next_words(model: Model, words: Iterable[Any] | Sentence) -> dict[str, float]:
     "The probability of each word after these, and of the end, the likeliest first."
-    if isinstance(words, str | bytes):
-        raise GramindError("next_word needs a list of tokens, such as text.split(), not a string")
-    following = _following(model, words)
+    following = _following(model, _as_tokens(words))
     pools = model._pools
     found = {END: following.end, UNSEEN: 0.0}
     for symbol, probability in enumerate(following.words.tolist()):

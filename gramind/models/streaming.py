@@ -22,7 +22,7 @@ from ..data.pipes import ahead
 from ..data.progress import progress_bar
 from ..data.reading import Stream, pieces_of
 from ..data.rendering import HEAD_PROBABILITY, encoded, placed, to_lines, warn_of_stale_arcs
-from ..data.tabular.answers import Rows, rows_for, score_table, token_table
+from ..data.tabular.answers import Rows, rows_for, score_table, surprisal_table, token_table
 from ..data.writing import line_for_line
 from ..kernel.threads import _cores
 from ..learning.workers import Workers
@@ -30,6 +30,7 @@ from .base import Model
 from .cluster import finer, remotely
 from .dependency import DependencyModel
 from .pcfg import listing
+from .per_word import surprisals_of
 from .perplexity import Tally, perplexity_note
 from .unseen import warn_if_unpaid
 
@@ -180,6 +181,12 @@ def tabled_scores(model: Model, piece: Corpus, threads: int) -> tuple[Rows, Tall
     "A row for each sentence of the piece, with its log probability, and their sums."
     scores, tally = model._scored(model.read(piece), threads)
     return rows_for(score_table(piece, scores)), tally
+
+
+def tabled_surprisals(model: Model, piece: Corpus, threads: int) -> tuple[Rows, Tally]:
+    "A row for each token of the piece and for each end, with its surprisal, and their sums."
+    surprisals, tally = surprisals_of(model, model.read(piece), threads)
+    return rows_for(surprisal_table(piece, surprisals)), tally
 
 # %% ../../nbs/appendices/models/05_streaming.ipynb #8330d404
 @dataclass

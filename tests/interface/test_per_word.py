@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -36,12 +37,17 @@ def corpus():
     return gm.read("synthetic:dev")[:200]
 
 
+def as_trees(corpus):
+    """The same sentences with phrases, and with treebank tags in place of universal ones."""
+    return gm.read([sentence.tree for sentence in corpus])
+
+
 @pytest.fixture(scope="module", params=[*TRAINED, *RELEASED])
 def model(request, corpus):
     if request.param in RELEASED:
         return gm.load(MODELS / request.param)
     if request.param.startswith("treebank"):
-        corpus = gm.read(io.StringIO("\n".join(corpus.brackets)))
+        corpus = as_trees(corpus)
     return gm.induce(corpus, progress=False, **TRAINED[request.param])
 
 
@@ -51,6 +57,8 @@ def rows_of(text):
 
 def test_surprisals_sum_to_minus_the_score(model, corpus):
     text = gm.read([*corpus[:20], *gm.read("synthetic:test")[:40]])
+    if model.encoder.tokens == "xpos":
+        text = as_trees(text)
     surprisals = model.surprisal(text)
     assert [len(own) for own in surprisals] == [len(sentence.words) + 1 for sentence in text]
     assert all((own >= 0).all() for own in surprisals)
@@ -61,6 +69,8 @@ def test_surprisals_sum_to_minus_the_score(model, corpus):
 
 
 def test_next_word_sums_to_one_and_agrees_with_surprisal(model, corpus):
+    if model.encoder.tokens == "xpos":
+        corpus = as_trees(corpus)
     sentence = corpus[int(np.argmax(np.isfinite(model.score(corpus)) * corpus.lengths))]
     [surprisals] = model.surprisal(sentence)
     is_joint = model.kind == "phrases" and model.encoder.tokens != "word"
@@ -155,9 +165,17 @@ def test_words_that_look_like_our_own():
     assert np.allclose(np.exp(-table["surprisal"]), [1, 0.2, 1, 1, 0.3, 1])
 
 
-def test_a_string_is_not_taken_for_its_characters():
+@pytest.mark.parametrize("words", ["owls and", [["owls", "and"]], None])
+def test_a_prefix_must_be_one_list_of_tokens(words):
     with pytest.raises(gm.GramindError, match="list of tokens"):
-        gm.as_pcfg(OWLS).next_word("owls and")
+        gm.as_pcfg(OWLS).next_word(words)
+
+
+def test_a_prefix_may_be_any_sequence_or_a_sentence():
+    model = gm.as_pcfg(OWLS)
+    words = "owls", "and"
+    for prefix in iter(words), np.array(words), gm.read([words])[0]:
+        assert np.isclose(model.next_word(prefix)["owls"], 1)
 
 
 @pytest.mark.parametrize("name", ["auto", "dmv", "edmv", "heads", "words", "labelled"])
@@ -165,10 +183,11 @@ def test_dependency_models_refuse_and_name_a_recipe(name, cli):
     path = MODELS / f"{name}.gramind"
     model = gm.load(path)
     text = [["owls", "hoot"]]
-    asks = model.surprisal, lambda text: model.score(text, per_word=True), model.next_word
-    for ask in asks:
+    for ask in model.surprisal, partial(model.score, per_word=True):
         with pytest.raises(gm.GramindError, match="recipes phrases, pcfg"):
             ask(text)
+    with pytest.raises(gm.GramindError, match="recipes phrases, pcfg"):
+        model.next_word([])
     done = cli(f"score {path} - --per-word", status=1, stdin="owls hoot\n")
     assert "recipes phrases, pcfg" in done.stderr and not done.stdout
 
