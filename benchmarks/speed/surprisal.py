@@ -4,7 +4,7 @@ import logging
 import os
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -97,7 +97,7 @@ def beside_score() -> None:
     }
     rows = []
     for name, (model, text) in cases.items():
-        jobs = {
+        jobs: dict[str, Callable[[], object]] = {
             "score": partial(model.score, text, threads=1),
             "surprisal": partial(model.surprisal, text, threads=1),
         }

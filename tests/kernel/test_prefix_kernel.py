@@ -153,6 +153,7 @@ def coin_grammar(kind):
     return grammar.predictor(np.array([0.5, 0.5, *children, *emit]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sparse", "dense", "low rank"])
 def test_a_thousand_words_do_not_underflow(kind):
     # Such a sentence goes on after k words with probability 1 - 1 / 2k.
