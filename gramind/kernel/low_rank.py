@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .lanes import REAL, Lanes
 from gramind.kernel.low_rank_chart import (
@@ -22,8 +23,8 @@ from gramind.kernel.low_rank_chart import (
     read_best,
 )
 from .products import blank, pack, uses
-from .scaling import SINGLE
-from .semirings import BEST, WIDE
+from .scaling import SINGLE, Single
+from .semirings import BEST, WIDE, Best, Wide
 from .sentences import Floats, Ints, Sentences, check_sentences, span_count
 from .threads import in_order
 
@@ -65,38 +66,49 @@ def _lowered(logs: Floats, axis: int | None = None) -> tuple[Floats, Floats]:
     return logs - top, top.squeeze(axis)
 
 
-def _whole_vectors(numbers: int) -> int:
-    return numbers + -numbers % SINGLE.width
+def _whole_vectors(numbers: int, lanes: int = SINGLE.width) -> int:
+    return numbers + -numbers % lanes
 
 
 def _staggered(numbers: int) -> int:
     "Room for a row. Rows that lie a large power of two apart would evict each other from the cache."
-    return numbers + SINGLE.width if numbers % 128 == 0 else numbers
+    return numbers + SINGLE.width if numbers % 64 == 0 else numbers
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #19b3c0ad
 class _Rules:
-    "The log weights of a grammar, made ready for the chart."
+    "The log weights of a grammar, made ready for the charts of some sentences."
 
-    def __init__(self, shape: Shape, log_weights: Floats):
+    def __init__(self, shape: Shape, log_weights: Floats, sentences: Sentences):
         if np.shape(log_weights) != (shape.size,):
             raise ValueError(f"expected {shape.size} log weights")
-        root, children, self.emit = shape.split(log_weights)
+        check_sentences(sentences, shape.words)
+        root, children, emit = shape.split(log_weights)
         self.shape = shape
-        self.parents = _whole_vectors(shape.nonterminals)
-        self.makers = _whole_vectors(shape.preterminals)
+        self.lanes = 1 if shape.symbols == 2 else SINGLE.width
+        self.parents = _whole_vectors(shape.nonterminals, self.lanes)
+        self.makers = _whole_vectors(shape.preterminals, self.lanes)
         self.places = np.r_[: shape.nonterminals, self.parents : self.parents + shape.preterminals]
         self.root = np.full(_staggered(self.parents + self.makers), -np.inf)
         self.down = np.full((2, self.parents, len(self.root)), -np.inf)
         self.root[self.places], self.root_shift = _lowered(root)
         self.down[:, : shape.nonterminals, self.places], self.child_shift = _lowered(children)
-        self.packed: dict[Lanes, PackedRules] = {}
+        used = np.bincount(sentences.tokens, minlength=shape.words) > 0
+        self.word_rows = used.cumsum() - 1  # for each word in use, its row of `emit`
+        self.emit = np.full((used.sum(), self.makers), -np.inf, emit.dtype)
+        self.emit[:, : shape.preterminals] = emit.T[used]
+        self.emit, self.word_shifts = _lowered(self.emit, axis=1)
+        self.packed: dict[Lanes, tuple[PackedRules, Floats]] = {}
 
-    def tables(self, ring: Lanes) -> PackedRules:
-        "The rules packed for the arithmetic `ring`; each packing is made once."
+    def rings(self, *kinds: Lanes) -> list[Lanes]:
+        "These arithmetics, each with as many lanes as suits the grammar."
+        return [type(ring)(min(ring.width, self.lanes)) for ring in kinds]
+
+    def tables(self, ring: Lanes) -> tuple[PackedRules, Floats]:
+        "The rules and `emit`, packed for the arithmetic `ring`; each packing is made once."
         if ring not in self.packed:
             up = np.full((2, len(self.root), _staggered(self.parents)), -np.inf)
             up[..., : self.parents] = self.down.swapaxes(1, 2)
-            self.packed[ring] = PackedRules(
+            rules = PackedRules(
                 nonterminals=self.parents,
                 preterminals=self.makers,
                 root=pack(ring, self.root),
@@ -105,13 +117,14 @@ class _Rules:
                 down_stride=self.down.shape[2],
                 up_stride=up.shape[2],
             )
+            self.packed[ring] = rules, pack(ring, self.emit)
         return self.packed[ring]
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #6acfa52f
-_ROWS = 3000
+_ROWS = 3000  # of full vectors; narrower rows make a longer block
 
 
-def _blocks(sentences: Sentences) -> list[Ints]:
+def _blocks(sentences: Sentences, lanes: int) -> list[Ints]:
     "The numbers of the sentences in each block, the longest first."
     order = np.argsort(-sentences.lengths, kind="stable")
     lengths = sentences.lengths[order]
@@ -119,7 +132,8 @@ def _blocks(sentences: Sentences) -> list[Ints]:
     for members in np.split(order, np.flatnonzero(np.diff(lengths)) + 1):
         rows = span_count(sentences.lengths[members]).sum()
         if rows:
-            blocks += np.array_split(members, min(len(members), math.ceil(rows / _ROWS)))
+            pieces = math.ceil(rows * lanes / (_ROWS * SINGLE.width))
+            blocks += np.array_split(members, min(len(members), pieces))
     return blocks
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #04d58385
@@ -137,50 +151,51 @@ def _span_weights(sentences: Sentences, members: Ints, spans: int) -> Floats:
     return np.asarray(sentences.span_weights[places], np.float64)
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #6426e305
-_FLOORS = {SINGLE: -80.0, REAL: -900.0, WIDE: -1e300, BEST: -1e300}
+_FLOORS = {Single: -80.0, Lanes: -900.0, Wide: -1e300, Best: -1e300}
 
 
 class _Chart:
-    "The inside pass over one block."
+    "The inside pass over one block. Grammars of one shape can use it in turn."
 
     def __init__(self, ring: Lanes, rules: _Rules, sentences: Sentences, members: Ints):
         self.ring = ring
-        self.rules = rules
-        self.members = members
         self.length = length = int(sentences.lengths[members[0]])
         self.tokens = sentences.tokens[sentences.offsets[members] + np.arange(length)[:, None]]
-        bias = _span_weights(sentences, members, span_count(length))
-        words = np.full((*self.tokens.shape, rules.makers), -np.inf, rules.emit.dtype)
-        words[..., : rules.shape.preterminals] = rules.emit.T[self.tokens]
-        words, word_shifts = _lowered(words, axis=2)
-        self.shift = (word_shifts + bias[:length]).sum(axis=0)
-        self.shift += float(rules.root_shift) + 2 * (length - 1) * float(rules.child_shift)
-        self.block = _new_block(ring, rules, pack(ring, words), bias)
-        fill_inside(ring, rules.tables(ring), self.block)
+        self.bias = _span_weights(sentences, members, span_count(length))
+        self.block = _new_block(ring, rules, length, self.bias)
+        self.fill(rules)
+
+    def fill(self, rules: _Rules) -> None:
+        "Put the words in the first rows, and fill the others."
+        self.rules = rules
+        self.tables, emit = rules.tables(self.ring)
+        word_rows = rules.word_rows[self.tokens]
+        self.block.inside[: word_rows.size, : emit.shape[1]] = emit[word_rows.ravel()]
+        self.shift = (rules.word_shifts[word_rows] + self.bias[: self.length]).sum(axis=0)
+        self.shift += float(rules.root_shift) + 2 * (self.length - 1) * float(rules.child_shift)
+        fill_inside(self.ring, self.tables, self.block)
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #942a41d6
-def _new_block(ring: Lanes, rules: _Rules, words: Floats, bias: Floats) -> Block:
-    "A block with the packed `words[place, sentence]` in its first rows."
-    length, size, _ = words.shape
+def _new_block(ring: Lanes, rules: _Rules, length: int, bias: Floats) -> Block:
+    "An empty block, with the log weights `bias[span, sentence]`."
     stride = _staggered(max(rules.parents, rules.makers))
-    inside = blank(ring, bias.size, stride)
-    inside[: length * size, : words.shape[2]] = words.reshape(length * size, -1)
     exponents = np.floor(np.where(bias > -np.inf, bias, 0) / math.log(2))
     return Block(
-        size=size,
+        size=bias.shape[1],
         length=length,
         stride=stride,
-        inside=inside,
+        inside=blank(ring, bias.size, stride),
         left=blank(ring, bias.size, rules.parents),
         right=blank(ring, bias.size, rules.parents),
         scales=np.zeros(bias.size),
+        sum_scales=np.empty(bias.size),
         exponents=exponents.ravel(),
         remainders=_packed_row(ring, bias - exponents * math.log(2)),
-        floor=_FLOORS[ring],
+        floor=_FLOORS[type(ring)],
     )
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #09e027f8
-def _outside(chart: _Chart, weights: Floats) -> Slopes:
+def _outside(chart: _Chart, weights: Floats, counting: bool) -> Slopes:
     ring = chart.ring
     block = chart.block
     with np.errstate(divide="ignore"):
@@ -189,30 +204,38 @@ def _outside(chart: _Chart, weights: Floats) -> Slopes:
         inside=blank(ring, len(block.scales), block.stride),
         left=blank(ring, len(block.scales), chart.rules.parents),
         right=blank(ring, len(block.scales), chart.rules.parents),
-        down=blank(ring, *chart.rules.down.shape),
+        down=blank(ring, 2 if counting else 0, *chart.rules.down.shape[1:]),
         weights=packed_weights,
         log_totals=np.empty(block.size),
         doubts=np.empty(block.size),
     )
-    fill_outside(ring, chart.rules.tables(ring), block, slopes)
+    fill_outside(ring, chart.tables, block, slopes)
     return slopes
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #db070481
+def _rings(rules: _Rules, fast: bool) -> list[Lanes]:
+    return rules.rings(SINGLE, REAL, WIDE) if fast else rules.rings(REAL, WIDE)
+
+
+def _is_sure(ring: Lanes, slopes: Slopes) -> NDArray[np.bool_]:
+    "Which sentences of a block have an answer that can be kept."
+    return np.asarray(slopes.doubts < np.finfo(ring.dtype).eps) | isinstance(ring, Wide)
+
+
 def _both_passes(
-    rules: _Rules, sentences: Sentences, members: Ints, weights: Floats, fast: bool
+    rules: _Rules, sentences: Sentences, members: Ints, weights: Floats, fast: bool, counting: bool
 ) -> tuple[_Chart, Slopes]:
-    rings = [SINGLE, REAL, WIDE] if fast else [REAL, WIDE]
-    for ring in rings:
+    for ring in _rings(rules, fast):
         chart = _Chart(ring, rules, sentences, members)
-        slopes = _outside(chart, weights)
-        if slopes.doubts.max() < np.finfo(ring.dtype).eps:
+        slopes = _outside(chart, weights, counting)
+        if _is_sure(ring, slopes).all():
             break
     return chart, slopes
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #fc19d671
 def _posteriors(chart: _Chart, slopes: Slopes, spans: slice, symbols: int) -> Floats:
     "The probabilities of the first `symbols` of some rows, as [span, sentence, symbol]."
-    columns = _whole_vectors(symbols) * chart.ring.parts
+    columns = _whole_vectors(symbols, chart.rules.lanes) * chart.ring.parts
     inside, outside = (
         array.reshape(-1, chart.block.size, array.shape[1])[spans, :, :columns]
         for array in (chart.block.inside, slopes.inside)
@@ -221,25 +244,25 @@ def _posteriors(chart: _Chart, slopes: Slopes, spans: slice, symbols: int) -> Fl
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #49eb96c7
 def _answers(
-    question: Callable[[Ints], _R], shape: Shape, sentences: Sentences, threads: int | None
+    question: Callable[[Ints], _R], rules: _Rules, sentences: Sentences, threads: int | None
 ) -> Iterator[tuple[Ints, _R]]:
-    check_sentences(sentences, shape.words)
-    return in_order(lambda members: (members, question(members)), _blocks(sentences), threads)
+    blocks = _blocks(sentences, rules.lanes)
+    return in_order(lambda members: (members, question(members)), blocks, threads)
 
 
 def log_totals(
     shape: Shape, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
 ) -> Floats:
     "The log of each sentence's total weight."
-    rules = _Rules(shape, log_weights)
+    rules = _Rules(shape, log_weights, sentences)
 
     def question(members: Ints) -> Floats:
         "The log totals of one block."
-        chart, slopes = _both_passes(rules, sentences, members, np.ones(len(members)), False)
+        chart, slopes = _both_passes(rules, sentences, members, np.ones(len(members)), False, False)
         return np.asarray(slopes.log_totals + chart.shift)
 
     totals = np.empty(len(sentences))
-    for members, found in _answers(question, shape, sentences, threads):
+    for members, found in _answers(question, rules, sentences, threads):
         totals[members] = found
     return totals
 
@@ -258,7 +281,7 @@ def _counts_in(rules: _Rules, sentences: Sentences, members: Ints, fast: bool) -
     shape = rules.shape
     weights = sentences.weights[members]
     unit = weights.max()  # the chart sees weights of at most 1
-    chart, slopes = _both_passes(rules, sentences, members, weights / unit, fast)
+    chart, slopes = _both_passes(rules, sentences, members, weights / unit, fast, True)
     makers = _posteriors(chart, slopes, slice(chart.length), shape.preterminals)
     root = np.zeros(shape.symbols)
     if chart.length == 1:
@@ -266,7 +289,7 @@ def _counts_in(rules: _Rules, sentences: Sentences, members: Ints, fast: bool) -
     else:
         top = _posteriors(chart, slopes, slice(-1, None), shape.nonterminals)
         root[: shape.nonterminals] = top.sum(axis=(0, 1))
-    children = uses(chart.ring, rules.tables(chart.ring).down, slopes.down)
+    children = uses(chart.ring, chart.tables.down, slopes.down)
     return _Counts(
         log_total=float((weights * (slopes.log_totals + chart.shift)).sum()),
         root=unit * root,
@@ -285,7 +308,7 @@ def expected_counts(
     threads: int | None = None,
 ) -> tuple[float, Floats]:
     "The log totals and expected counts, summed with the sentences' weights; `fast` keeps 5 digits."
-    rules = _Rules(shape, log_weights)
+    rules = _Rules(shape, log_weights, sentences)
     if not sentences.weights.all():
         sentences = sentences.take(sentences.weights > 0)
 
@@ -296,13 +319,41 @@ def expected_counts(
     log_total = 0.0
     counts = np.zeros(shape.size)
     root, children, emit = shape.split(counts)
-    for _, found in _answers(question, shape, sentences, threads):
+    for _, found in _answers(question, rules, sentences, threads):
         log_total += found.log_total
         root += found.root
         children += found.children
         places = found.tokens[:, None] + shape.words * np.arange(shape.preterminals)
         np.add.at(emit.ravel(), places.ravel(), found.makers.ravel())
     return log_total, counts
+
+# %% ../../nbs/appendices/kernel/19_low_rank.ipynb #b0fa48d1
+def _marginals_in(chart: _Chart, slopes: Slopes) -> tuple[Floats, Floats, Floats]:
+    "The marginals as [span, sentence], and the probabilities of the words' and phrases' symbols."
+    shape = chart.rules.shape
+    words = _posteriors(chart, slopes, slice(chart.length), shape.preterminals)
+    phrases = _posteriors(chart, slopes, slice(chart.length, None), shape.nonterminals)
+    chances = np.vstack([np.einsum("rsa->rs", words), np.einsum("rsa->rs", phrases)])
+    return chances.clip(max=1), words, phrases
+
+# %% ../../nbs/appendices/kernel/19_low_rank.ipynb #0581ec14
+def _mean_marginals(
+    ring: Lanes, grammars: list[_Rules], sentences: Sentences, members: Ints
+) -> tuple[Floats, Ints, NDArray[np.bool_]]:
+    "One block's marginals and symbols, as [span, sentence], and which sentences are sure."
+    first, *others = grammars
+    chart = _Chart(ring, first, sentences, members)
+    slopes = _outside(chart, np.ones(len(members)), False)
+    chances, words, phrases = _marginals_in(chart, slopes)
+    labels = np.vstack([first.shape.nonterminals + words.argmax(axis=2), phrases.argmax(axis=2)])
+    total = chances.astype(np.float64)
+    is_sure = _is_sure(ring, slopes)
+    for rules in others:
+        chart.fill(rules)
+        fill_outside(ring, chart.tables, chart.block, slopes)
+        total += _marginals_in(chart, slopes)[0]
+        is_sure &= _is_sure(ring, slopes)
+    return total / len(grammars), labels, is_sure
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #c81805b3
 def span_marginals(
@@ -313,24 +364,28 @@ def span_marginals(
     fast: bool = False,
     threads: int | None = None,
 ) -> tuple[Floats, Ints]:
-    "For each span of each sentence in turn, its probability and its likeliest symbol."
-    rules = _Rules(shape, log_weights)
+    """For each span of each sentence in turn, its probability and its likeliest symbol.
 
-    def question(members: Ints) -> tuple[Floats, Ints]:
-        "The probabilities and symbols of one block, each as [span, sentence]."
-        chart, slopes = _both_passes(rules, sentences, members, np.ones(len(members)), fast)
-        words = _posteriors(chart, slopes, slice(chart.length), shape.preterminals)
-        phrases = _posteriors(chart, slopes, slice(chart.length, None), shape.nonterminals)
-        chances = np.vstack([np.einsum("rsa->rs", words), np.einsum("rsa->rs", phrases)])
-        labels = np.vstack([shape.nonterminals + words.argmax(axis=2), phrases.argmax(axis=2)])
-        return chances.clip(max=1), labels
+    If `log_weights` has a row for each of several grammars, the probability is their mean, and
+    the symbol is the first grammar's.
+    """
+    grammars = [_Rules(shape, own, sentences) for own in np.atleast_2d(log_weights)]
 
     marginals = np.empty(sentences.span_offsets[-1])
     symbols = np.empty(len(marginals), np.int32)
-    for members, (chances, labels) in _answers(question, shape, sentences, threads):
-        places = sentences.span_offsets[members] + np.arange(len(chances))[:, None]
-        marginals[places] = chances
-        symbols[places] = labels
+
+    def fill(members: Ints) -> None:
+        "Write the probabilities and symbols of one block into their places."
+        for ring in _rings(grammars[0], fast):
+            chances, labels, is_sure = _mean_marginals(ring, grammars, sentences, members)
+            places = sentences.span_offsets[members] + np.arange(len(chances))[:, None]
+            marginals[places] = chances
+            symbols[places] = labels
+            members = members[~is_sure]
+            if not len(members):
+                break
+
+    list(_answers(fill, grammars[0], sentences, threads))
     return marginals, symbols
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #80963344
@@ -338,15 +393,16 @@ def best_trees(
     shape: Shape, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
 ) -> tuple[Floats, list[Ints]]:
     "Each best tree's log weight, and its nodes as rows of a symbol, a start and an end."
-    rules = _Rules(shape, log_weights.astype(np.float64))
+    rules = _Rules(shape, log_weights.astype(np.float64), sentences)
+    (ring,) = rules.rings(BEST)
     real_symbol = np.zeros(len(rules.root), np.int64)
     real_symbol[rules.places] = np.arange(shape.symbols)
 
     def question(members: Ints) -> tuple[Floats, Ints]:
         "The log weights of one block's best trees, and their nodes as [sentence, node, 3]."
-        chart = _Chart(BEST, rules, sentences, members)
+        chart = _Chart(ring, rules, sentences, members)
         nodes = np.empty((len(members), 2 * chart.length - 1, 3), np.int64)
-        read_best(rules.tables(BEST), chart.block, nodes)
+        read_best(chart.tables, chart.block, nodes)
         top = nodes[:, 0, 0]
         rows = len(chart.block.scales) - len(members) + np.arange(len(members))
         columns = top - rules.parents if chart.length == 1 else top
@@ -357,7 +413,7 @@ def best_trees(
 
     weights = np.empty(len(sentences))
     trees: dict[int, Ints] = {}
-    for members, (best, nodes) in _answers(question, shape, sentences, threads):
+    for members, (best, nodes) in _answers(question, rules, sentences, threads):
         weights[members] = best
         trees.update(zip(members.tolist(), nodes, strict=True))
     return weights, [trees[s] for s in range(len(sentences))]

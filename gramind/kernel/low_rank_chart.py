@@ -53,6 +53,7 @@ class Block(NamedTuple):
     left: Floats  # [row, parent]
     right: Floats
     scales: Floats  # [row]: the true weights are the stored ones times 2**scale
+    sum_scales: Floats  # [row]: the scale at which its splits were added up
     exponents: Floats  # [row], of the span weights
     remainders: Floats
     floor: float  # the exponent of what is added to every sum
@@ -62,38 +63,48 @@ class Block(NamedTuple):
 def _row(block: Block, sentence: int, start: int, width: int) -> int:
     return span_number(block.length, start, width) * block.size + sentence
 
+
+@inlined
+def _rows_of(block: Block, width: int) -> int:
+    return block.size * (block.length - width + 1)
+
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #1b69ed42
 @inlined
-def _largest_scale(block: Block, sentence: int, start: int, width: int) -> float:
-    largest = -np.inf
+def _find_sum_scales(block: Block, width: int) -> None:
+    "Find the largest scale among the splits of each span of this width."
+    largest = block.sum_scales[_row(block, 0, 0, width) :]
+    rows = _rows_of(block, width)
+    largest[:rows] = -np.inf
     for k in range(1, width):
-        first = _row(block, sentence, start, k)
-        second = _row(block, sentence, start + k, width - k)
-        largest = max(largest, block.scales[first] + block.scales[second])
-    return largest
+        of_first = block.scales[_row(block, 0, 0, k) :]
+        of_second = block.scales[_row(block, 0, k, width - k) :]
+        for r in range(rows):
+            scale = of_first[r] + of_second[r]
+            largest[r] = scale if scale > largest[r] else largest[r]
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #e6abafdf
 @inlined
-def _add_splits(ring: Lanes, block: Block, vectors: int, s: int, start: int, width: int) -> float:
-    "Sum left ⊙ right over the splits of a span of sentence `s`, and return the sum's scale."
+def _add_splits(ring: Lanes, block: Block, vectors: int, width: int, k: int) -> None:
+    "Add left ⊙ right to each span of this width, for its split after `k` words."
     inside = flat(ring, block.inside)
     left = flat(ring, block.left)
     right = flat(ring, block.right)
-    out = _row(block, s, start, width) * (block.stride // lanes_of(ring))
-    scale = _largest_scale(block, s, start, width)
-    for v in range(vectors):
-        inside[out + v] = power_of_two(inside, block.floor)
-    for k in range(1, width):
-        first = _row(block, s, start, k)
-        second = _row(block, s, start + k, width - k)
-        factor = power_of_two(inside, block.scales[first] + block.scales[second] - scale)
+    whole = _row(block, 0, 0, width)
+    first = _row(block, 0, 0, k)
+    second = _row(block, 0, k, width - k)
+    of_sum = block.sum_scales[whole:]
+    of_first = block.scales[first:]
+    of_second = block.scales[second:]
+    step = block.stride // lanes_of(ring)
+    for r in range(_rows_of(block, width)):
+        factor = power_of_two(inside, of_first[r] + of_second[r] - of_sum[r])
         for v in range(vectors):
-            inside[out + v] += factor * left[first * vectors + v] * right[second * vectors + v]
-    return scale
+            scaled = factor * left[(first + r) * vectors + v]
+            inside[(whole + r) * step + v] += scaled * right[(second + r) * vectors + v]
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #8de5f73a
 @inlined
-def _rescale(ring: Lanes, block: Block, vectors: int, row: int, scale: float) -> None:
+def _rescale(ring: Lanes, block: Block, vectors: int, row: int) -> None:
     "Bring a finished sum back to about 1, and apply its span weight."
     inside = flat(ring, block.inside)
     out = row * (block.stride // lanes_of(ring))
@@ -104,7 +115,7 @@ def _rescale(ring: Lanes, block: Block, vectors: int, row: int, scale: float) ->
     factor = power_of_two(inside, -excess) * spread(flat(ring, block.remainders), row)
     for v in range(vectors):
         inside[out + v] = inside[out + v] * factor
-    block.scales[row] = scale + excess + block.exponents[row]
+    block.scales[row] = block.sum_scales[row] + excess + block.exponents[row]
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #a3c450fb
 @subroutine
@@ -112,7 +123,7 @@ def _offer_as_children(ring: Lanes, tables: PackedRules, block: Block, width: in
     parents = tables.nonterminals
     symbol, children = _symbols_over(tables, width)
     first = _row(block, 0, 0, width)
-    rows = block.size * (block.length - width + 1)
+    rows = _rows_of(block, width)
     inside = view(ring, block.inside, first * block.stride, block.stride)
     step = tables.up_stride
     for side in range(2):
@@ -126,12 +137,19 @@ def _offer_as_children(ring: Lanes, tables: PackedRules, block: Block, width: in
 def fill_inside(ring: Lanes, tables: PackedRules, block: Block) -> None:
     "Fill the chart from the words upward."
     vectors = tables.nonterminals // lanes_of(ring)
+    inside = flat(ring, block.inside)
+    floor = power_of_two(inside, block.floor)
     for width in range(2, block.length + 1):
         _offer_as_children(ring, tables, block, width - 1)
-        for start in range(block.length - width + 1):
-            for s in range(block.size):
-                scale = _add_splits(ring, block, vectors, s, start, width)
-                _rescale(ring, block, vectors, _row(block, s, start, width), scale)
+        _find_sum_scales(block, width)
+        rows = range(_row(block, 0, 0, width), _row(block, 0, 0, width + 1))
+        for row in rows:
+            for v in range(vectors):
+                inside[row * (block.stride // lanes_of(ring)) + v] = floor
+        for k in range(1, width):
+            _add_splits(ring, block, vectors, width, k)
+        for row in rows:
+            _rescale(ring, block, vectors, row)
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #0218c298
 class Slopes(NamedTuple):
@@ -140,7 +158,7 @@ class Slopes(NamedTuple):
     inside: Floats
     left: Floats
     right: Floats
-    down: Floats  # summed over the sentences
+    down: Floats  # summed over the sentences; empty if it is not wanted
     weights: Floats  # [sentence]: how much each counts, packed
     log_totals: Floats  # [sentence]
     doubts: Floats  # [sentence]: the share of Z that is owed to the floor
@@ -167,24 +185,28 @@ def _start_at_root(ring: Lanes, tables: PackedRules, block: Block, slopes: Slope
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #06dcb570
 @inlined
-def _share_among_splits(
-    ring: Lanes, block: Block, slopes: Slopes, vectors: int, s: int, start: int, width: int
+def _share_with_halves(
+    ring: Lanes, block: Block, slopes: Slopes, vectors: int, width: int, k: int
 ) -> None:
+    "Pass on the derivative of each span of this width, at its split after `k` words."
     left, right = flat(ring, block.left), flat(ring, block.right)
     to_left = flat(ring, slopes.left)
     to_right = flat(ring, slopes.right)
-    row = _row(block, s, start, width)
-    out = row * (block.stride // lanes_of(ring))
-    scale = block.scales[row] - block.exponents[row]
-    remainder = spread(flat(ring, block.remainders), row)
-    for k in range(1, width):
-        first = _row(block, s, start, k)
-        second = _row(block, s, start + k, width - k)
-        factor = remainder * power_of_two(left, block.scales[first] + block.scales[second] - scale)
+    whole = _row(block, 0, 0, width)
+    first = _row(block, 0, 0, k)
+    second = _row(block, 0, k, width - k)
+    of_whole = block.scales[whole:]
+    of_weight = block.exponents[whole:]
+    of_first = block.scales[first:]
+    of_second = block.scales[second:]
+    step = block.stride // lanes_of(ring)
+    for r in range(_rows_of(block, width)):
+        power = of_first[r] + of_second[r] - (of_whole[r] - of_weight[r])
+        factor = spread(flat(ring, block.remainders), whole + r) * power_of_two(left, power)
         for v in range(vectors):
-            slope = factor * flat(ring, slopes.inside)[out + v]
-            to_left[first * vectors + v] += slope * right[second * vectors + v]
-            to_right[second * vectors + v] += slope * left[first * vectors + v]
+            slope = factor * flat(ring, slopes.inside)[(whole + r) * step + v]
+            to_left[(first + r) * vectors + v] += slope * right[(second + r) * vectors + v]
+            to_right[(second + r) * vectors + v] += slope * left[(first + r) * vectors + v]
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #467a1bce
 @subroutine
@@ -195,29 +217,28 @@ def _back_through_rules(
     symbols = tables.down_stride
     symbol, children = _symbols_over(tables, width)
     first = _row(block, 0, 0, width)
-    rows = block.size * (block.length - width + 1)
+    rows = _rows_of(block, width)
     inside = view(ring, block.inside, first * block.stride, block.stride)
     to_inside = view(ring, slopes.inside, first * block.stride, block.stride)
-    clear(to_inside, rows * block.stride)
+    for row in range(first, first + rows):
+        clear(view(ring, slopes.inside, row * block.stride, block.stride), children)
     for side in range(2):
         slope = view(ring, slopes.right if side else slopes.left, first * parents, parents)
         corner = side * parents * symbols + symbol
         product(to_inside, slope, view(ring, tables.down, corner, symbols), rows, parents, children)
-        to_rules = view(ring, slopes.down, corner, symbols)
-        product(to_rules, flipped(slope), inside, parents, rows, children)
+        if len(slopes.down):
+            to_rules = view(ring, slopes.down, corner, symbols)
+            product(to_rules, flipped(slope), inside, parents, rows, children)
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #f717be35
 @inlined
-def _doubt(
-    ring: Lanes, block: Block, slopes: Slopes, vectors: int, s: int, start: int, width: int
-) -> float:
+def _doubt(ring: Lanes, block: Block, slopes: Slopes, vectors: int, row: int) -> float:
     "The share of Z that came from the floor of one span, times the sentence's weight."
     to_inside = flat(ring, slopes.inside)
-    row = _row(block, s, start, width)
     total = zero(to_inside)
     for v in range(vectors):
         total += to_inside[row * (block.stride // lanes_of(ring)) + v]
-    excess = block.scales[row] - block.exponents[row] - _largest_scale(block, s, start, width)
+    excess = block.scales[row] - block.exponents[row] - block.sum_scales[row]
     remainder = spread(flat(ring, block.remainders), row)
     return float(lane_sum(total * remainder * power_of_two(to_inside, block.floor - excess)))
 
@@ -229,14 +250,16 @@ def fill_outside(ring: Lanes, tables: PackedRules, block: Block, slopes: Slopes)
     vectors = parents // lanes_of(ring)
     clear(view(ring, slopes.left, 0, parents), len(block.scales) * parents)
     clear(view(ring, slopes.right, 0, parents), len(block.scales) * parents)
-    clear(view(ring, slopes.down, 0, parents), 2 * parents * tables.down_stride)
+    clear(view(ring, slopes.down, 0, parents), len(slopes.down) * parents * tables.down_stride)
     for s in range(block.size):
         _start_at_root(ring, tables, block, slopes, s)
     for width in range(block.length, 1, -1):
         for start in range(block.length - width + 1):
             for s in range(block.size):
-                slopes.doubts[s] += _doubt(ring, block, slopes, vectors, s, start, width)
-                _share_among_splits(ring, block, slopes, vectors, s, start, width)
+                row = _row(block, s, start, width)
+                slopes.doubts[s] += _doubt(ring, block, slopes, vectors, row)
+        for k in range(1, width):
+            _share_with_halves(ring, block, slopes, vectors, width, k)
         _back_through_rules(ring, tables, block, slopes, width - 1)
 
 # %% ../../nbs/appendices/kernel/18_low_rank_chart.ipynb #3a2300d0

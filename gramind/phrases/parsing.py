@@ -60,16 +60,15 @@ class _Piece(NamedTuple):
 def _opinion(
     model: _Model, corpus: Corpus, reading: Reading, threads: int | None
 ) -> tuple[Floats, Ints]:
-    grammar = model.grammar
-    found = [
-        span_marginals(grammar.shape, own, reading.sentences, fast=True, threads=threads)
-        for own in grammar.by_member(log_of(model.probabilities))
-    ]
-    marginals = (1 - model.trust) * np.mean([own for own, _ in found], axis=0)
+    shape = model.grammar.shape
+    members = log_of(model.probabilities).reshape(-1, shape.size)
+    marginals, symbols = span_marginals(
+        shape, members, reading.sentences, fast=True, threads=threads
+    )
+    marginals *= 1 - model.trust
     if model.trust:
         scores = model.guide.scores(corpus, reading, threads)
         marginals += model.trust * marginals_of(reading.lengths, scores, threads)
-    _, symbols = found[0]
     return marginals, symbols
 
 # %% ../../nbs/appendices/phrases/14_parsing.ipynb #fe4153f6

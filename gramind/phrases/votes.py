@@ -6,16 +6,21 @@
 __all__ = []
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #bf7c9355
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..data.corpus import offsets_of
 from ..data.punctuation import Bools
 from ..kernel.compiling import compiled, inlined
-from ..kernel.dependency import heads_from_scores
+from ..kernel.lane_arithmetic import everywhere
+from ..kernel.lanes import Lanes, carve, workspace
 from ..kernel.low_rank_chart import span_number
+from ..kernel.semirings import Best
 from ..kernel.sentences import Floats, Ints, span_count
+from ..kernel.split_head import backtrack, chart_cells, charts, factor_cells, inside
+from ..kernel.threads import in_order
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #c8b22dec
 # The guide's shipped weights were fitted with these constants.
@@ -23,14 +28,25 @@ _DRAWS = 8  # trees for each sentence
 _NOISE = 0.7  # the scale of the Gumbel noise on each arc's log probability
 
 
-def noisy_trees(arcs: Sequence[Floats], threads: int | None = None) -> Iterator[Ints]:
-    "Several trees for each sentence, as flat heads: the best under `arcs[dependent, head]` plus noise."
-    lengths = [len(matrix) for matrix in arcs]
-    log_arcs = np.log(np.concatenate(arcs, axis=None) + 1e-9)
-    for draw in range(_DRAWS):
-        noise = {n: np.random.default_rng((n, draw)).gumbel(size=n * n) for n in set(lengths)}
-        bias = log_arcs + _NOISE * np.concatenate([noise[n] for n in lengths])
-        yield heads_from_scores(bias, lengths, threads)
+def _noise_for(n: int) -> Floats:
+    "The noise on the arcs of a sentence of `n` words, as [dependent, head, draw]."
+    draws = [np.random.default_rng((n, draw)).gumbel(size=(n, n)) for draw in range(_DRAWS)]
+    return _NOISE * np.stack(draws, axis=2)
+
+# %% ../../nbs/appendices/phrases/11_votes.ipynb #220bac25
+@inlined
+def _fill_draws(ring: Lanes, work: Floats, log_arcs: Floats, noise: Floats) -> Any:
+    "The chart of one sentence's best trees."
+    n = len(log_arcs)
+    inner = charts(ring, work, 0, n, 1)
+    work[: factor_cells(n, 1) * _DRAWS] = 0
+    noises = carve(ring, noise, 0, n, n)
+    for dependent in range(n):
+        for head in range(n):
+            log_arc = everywhere(noises, log_arcs[dependent, head])
+            inner.arc[0, head, dependent] = log_arc * noises[0, dependent, head]  # adds the logs
+    inside(inner, n, 1)
+    return inner
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #e862fd73
 @inlined
@@ -68,22 +84,52 @@ def _vote(heads: Ints, left_first: Bools, starts: Ints, ends: Ints, votes: Float
                 end = ends[_dependent_over(heads, head, end)]
             votes[span_number(len(heads), start, end - start)] += 1
 
+# %% ../../nbs/appendices/phrases/11_votes.ipynb #952483ac
+class _Room(NamedTuple):
+    "Memory for the trees of one sentence at a time."
+
+    work: Floats  # for the chart
+    todo: Ints  # for reading a tree off it
+    heads: Ints
+    starts: Ints
+    ends: Ints
+
 
 @compiled
 def _vote_all(
-    heads: Ints, left_first: Bools, offsets: Ints, span_offsets: Ints, reach: Ints, votes: Floats
+    ring: Lanes, log_arcs: Floats, noise: Floats, left_first: Bools, room: _Room, votes: Floats
 ) -> None:
-    for s in range(len(offsets) - 1):
-        words = slice(offsets[s], offsets[s + 1])
-        _vote(heads[words], left_first[words], reach[0], reach[1], votes[span_offsets[s] :])
+    for s in range(len(log_arcs)):
+        inner = _fill_draws(ring, room.work, log_arcs[s], noise)
+        for draw in range(_DRAWS):
+            backtrack(inner, len(room.heads), 1, draw, room.todo, room.heads)
+            _vote(room.heads, left_first[s], room.starts, room.ends, votes[s])
+
+
+def _votes_of_one_length(arcs: Floats, left_first: Bools) -> Floats:
+    "The votes as [sentence, span], from `arcs[sentence, dependent, head]`."
+    size, n = left_first.shape
+    ring = Best(_DRAWS)
+    work = workspace(ring, chart_cells(n, 1))
+    room = _Room(work, np.empty((n, 3), np.int64), *np.empty((3, n), np.int64))
+    votes = np.zeros((size, span_count(n)))
+    _vote_all(ring, np.log(arcs + 1e-9), _noise_for(n), left_first, room, votes)
+    return votes / _DRAWS
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #54e983ea
 def votes_from(arcs: Sequence[Floats], left_first: Bools, threads: int | None = None) -> Floats:
     "For each span, the share of the noisy trees that have it as a phrase."
     lengths = np.array([len(matrix) for matrix in arcs])
+    offsets = offsets_of(lengths)
     span_offsets = offsets_of(span_count(lengths))
-    votes = np.zeros(span_offsets[-1])
-    reach = np.empty((2, lengths.max()), np.int64)
-    for heads in noisy_trees(arcs, threads):
-        _vote_all(heads, left_first, offsets_of(lengths), span_offsets, reach, votes)
-    return votes / _DRAWS
+
+    def count(members: Ints) -> Floats:
+        "The votes of some sentences of one length."
+        words = offsets[members, None] + np.arange(lengths[members[0]])
+        return _votes_of_one_length(np.array([arcs[s] for s in members]), left_first[words])
+
+    groups = [np.flatnonzero(lengths == n) for n in np.unique(lengths)]
+    votes = np.empty(span_offsets[-1])
+    for members, found in zip(groups, in_order(count, groups, threads), strict=True):
+        votes[span_offsets[members, None] + np.arange(found.shape[1])] = found
+    return votes
