@@ -8,9 +8,25 @@ __all__ = []
 # %% ../../nbs/appendices/kernel/20_headed.ipynb #ae7d3931
 import numpy as np
 
-from .compiling import compiled
+from .compiling import compiled, inlined
 from .low_rank_chart import span_number
 from .sentences import Floats, Ints
+
+# %% ../../nbs/appendices/kernel/20_headed.ipynb #ba493207
+@inlined
+def _raise_to(best: Floats, left: Floats, right: Floats) -> None:
+    "Raise each entry of `best` to the sum of two halves, where that is higher."
+    for h in range(len(best)):
+        total = left[h] + right[h]
+        best[h] = total if total > best[h] else best[h]
+
+
+@inlined
+def _raise_by(best: Floats, below: float, arcs: Floats) -> None:
+    "Raise each entry of `best` to the sum of one subtree and its arc, where that is higher."
+    for h in range(len(best)):
+        total = below + arcs[h]
+        best[h] = total if total > best[h] else best[h]
 
 # %% ../../nbs/appendices/kernel/20_headed.ipynb #0ceac01a
 @compiled
@@ -19,17 +35,17 @@ def _fill(spans: Floats, arcs: Floats, table: Floats) -> None:
     for width in range(1, n + 1):
         for i in range(n - width + 1):
             j = i + width
+            best = table[i, j]
+            best[:] = -np.inf
+            if width == 1:
+                best[i] = 0
+            for k in range(i + 1, j):
+                _raise_to(best[i:j], table[i, k, i:j], table[k, j, i:j])
             for h in range(i, j):
-                best = 0.0 if width == 1 else -np.inf
-                for k in range(i + 1, j):
-                    best = max(best, table[i, k, h] + table[k, j, h])
-                table[i, j, h] = best + spans[span_number(n, i, width)]
-            for h in range(n):
-                if not i <= h < j:
-                    best = -np.inf
-                    for d in range(i, j):
-                        best = max(best, table[i, j, d] + arcs[d, h])
-                    table[i, j, h] = best
+                best[h] += spans[span_number(n, i, width)]
+            for d in range(i, j):
+                _raise_by(best[:i], best[d], arcs[d, :i])
+                _raise_by(best[j:], best[d], arcs[d, j:])
 
 # %% ../../nbs/appendices/kernel/20_headed.ipynb #2bba0988
 MAX_HEADED = 200  # words; the table then takes 64 MB

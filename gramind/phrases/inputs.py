@@ -63,15 +63,16 @@ _CLOSING = frozenset(") ] } ） -RRB- -RSB- -RCB-".split())
 _SPOKEN = frozenset("% ％ ‰ & # @ §".split())
 
 
-def _holds_for(test: Callable[[str], bool], words: Column) -> Bools:
+def holds_for(test: Callable[[str], bool], words: Column) -> Bools:
+    "Which `words` pass a `test` of their plain spelling."
     return np.array([test(word) for word in PLAIN.of_names(words.names)], bool)[words.ids]
 
 
 def with_own_marks(corpus: Corpus) -> Corpus:
     "`corpus`, in which untagged brackets are punctuation and spoken signs such as % are not."
     untagged = corpus.upos.equals("_") & corpus.xpos.equals("_")
-    bracket = _holds_for((_OPENING | _CLOSING).__contains__, corpus.words)
-    spoken = _holds_for(_SPOKEN.__contains__, corpus.words)
+    bracket = holds_for((_OPENING | _CLOSING).__contains__, corpus.words)
+    spoken = holds_for(_SPOKEN.__contains__, corpus.words)
     corrected = (corpus.punctuation | bracket) & ~spoken
     return replace(corpus, punctuation=np.where(untagged, corrected, corpus.punctuation))
 
@@ -143,8 +144,8 @@ class Reading(NamedTuple):
 # %% ../../nbs/appendices/phrases/04_inputs.ipynb #5b32ecd6
 def _depths(corpus: Corpus) -> Ints:
     "For each token, the brackets that its sentence has opened before it and not closed."
-    opening = _holds_for(_OPENING.__contains__, corpus.words)
-    closing = _holds_for(_CLOSING.__contains__, corpus.words)
+    opening = holds_for(_OPENING.__contains__, corpus.words)
+    closing = holds_for(_CLOSING.__contains__, corpus.words)
     before = offsets_of(opening.astype(np.int8) - closing)
     at_start = np.repeat(before[corpus.offsets[:-1]], np.diff(corpus.offsets))
     return np.asarray(before[:-1] - at_start, np.int32)
@@ -158,13 +159,13 @@ def reading_of(voter: Voter, encoder: Encoder, corpus: Corpus) -> Reading:
     else:
         entries = _tagged_entries(encoder, corpus)
     seen = visible(corpus, encoder.keep_punctuation)
-    capital = _holds_for(lambda word: word[0].isupper(), corpus.words)[seen]
+    capital = holds_for(lambda word: word[0].isupper(), corpus.words)[seen]
     return Reading(
         lengths=text.lengths,
         entries=entries.astype(np.int32),
         after_mark=text.marked,
         after_pause=text.opens,
-        after_hyphen=np.roll(_holds_for("-".__eq__, corpus.words), 1)[seen] & text.marked,
+        after_hyphen=np.roll(holds_for("-".__eq__, corpus.words), 1)[seen] & text.marked,
         within_name=capital & np.roll(capital, 1) & ~text.marked & ~text.opens,
         depth=_depths(corpus)[seen],
     )

@@ -8,14 +8,15 @@ __all__ = []
 # %% ../../nbs/appendices/phrases/07_labels.ipynb #c645ded8
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..data.phrases import Node, Tree, stretched, token_label
+from ..data.corpus import Column, Corpus, offsets_of
+from ..data.phrases import Tree, bracket_safe, token_label
 from ..data.punctuation import Bools
-from ..data.trees import Sentence
 from ..kernel.low_rank import Shape
-from ..kernel.low_rank_chart import span_number
 from ..kernel.sentences import Ints
 
 # %% ../../nbs/appendices/phrases/07_labels.ipynb #7e8375cc
@@ -25,27 +26,60 @@ def symbol_names(shape: Shape, member: int = 0) -> list[str]:
     nonterminals = [f"N{k}{ending}" for k in range(shape.nonterminals)]
     return nonterminals + [f"T{k}{ending}" for k in range(shape.preterminals)]
 
+# %% ../../nbs/appendices/phrases/07_labels.ipynb #95f88f11
+def _token_labels(corpus: Corpus, seen: Bools, of_words: Column, keep_tags: bool) -> Column:
+    "The label over each token, given those that the grammar has for the words that it has `seen`."
+    tags = corpus.upos.or_else(corpus.xpos)
+    if keep_tags:
+        of_words = tags[seen].or_else(of_words)
+    marks = zip(corpus.words[~seen].tolist(), tags[~seen].tolist(), strict=True)
+    of_marks = Column.of([token_label(word, tag, True) for word, tag in marks])
+    places = np.append(np.flatnonzero(seen), np.flatnonzero(~seen))
+    return Column.join([of_words, of_marks])[np.argsort(places)]
 
-def named_spans(spans: Ints, symbols: Ints, names: Sequence[str]) -> list[Node]:
-    "The `spans` of one tree, each with the name that `symbols[span]` gives it."
-    starts, ends = spans.T
-    chosen = symbols[span_number(ends[0], starts, ends - starts)]
-    return list(zip([names[k] for k in chosen], starts.tolist(), ends.tolist(), strict=True))
+# %% ../../nbs/appendices/phrases/07_labels.ipynb #987b9811
+def _phrases(
+    corpus: Corpus, seen: Bools, nodes: Ints, names: Sequence[str]
+) -> tuple[Column, Ints, Ints]:
+    "The label of each phrase, its first token and its last."
+    offsets = offsets_of(seen)[corpus.offsets]  # among the words
+    symbols, starts, ends = nodes.T
+    sentences = np.searchsorted(offsets, starts, side="right") - 1
+    is_top = ends - starts == np.diff(offsets)[sentences]
+    is_word = ends - starts == 1
+    tokens = np.flatnonzero(seen)
+    first = np.where(is_top, corpus.offsets[sentences], tokens[starts])
+    last = np.where(is_top, corpus.offsets[sentences + 1] - 1, tokens[ends - 1])
+    labels = Column(np.where(is_word, len(names), symbols), (*names, "X"))
+    kept = is_top | ~is_word
+    return labels[kept], first[kept], last[kept]
 
 # %% ../../nbs/appendices/phrases/07_labels.ipynb #0f2e65a6
-def full_tree(nodes: list[Node], sentence: Sentence, seen: Bools, keep_tags: bool) -> Tree:
-    "The tree over a whole sentence, from `nodes` over the tokens that the grammar has `seen`."
-    places = np.flatnonzero(seen)
-    if keep_tags:
-        tags = [sentence.tags[k] for k in places]
-        nodes = [
-            (tags[start] if end - start == 1 and tags[start] != "_" else label, start, end)
-            for label, start, end in nodes
-        ]
-    if len(places) == 1:
-        nodes = [("X", 0, 1), *nodes]
-    marks = [token_label(*token, True) for token in zip(sentence.words, sentence.tags, strict=True)]
-    return stretched(nodes, sentence.words, seen.tolist(), marks)
+def _items(column: Column, before: str, if_empty: str) -> NDArray[np.object_]:
+    column = column.compact()
+    texts = [before + (bracket_safe(name) or if_empty) for name in column.names]
+    return np.array(texts, object)[column.ids]
+
+
+def bracketed(
+    corpus: Corpus, seen: Bools, nodes: Ints, names: Sequence[str], keep_tags: bool
+) -> list[str]:
+    "Each sentence's tree in brackets, from all their `nodes`, which may come in any order."
+    symbols, starts, _ = nodes[nodes[:, 2] - nodes[:, 1] == 1].T
+    of_words = Column(symbols[np.argsort(starts)], tuple(names))
+    of_phrases, first, last = _phrases(corpus, seen, nodes, names)
+    labels = Column.join([of_phrases, _token_labels(corpus, seen, of_words, keep_tags)])
+    tokens = np.arange(len(seen))
+    first = np.append(first, tokens)
+    last = np.append(last, tokens)
+    closing = np.full(len(last), ")", object)
+    items = np.concatenate([_items(labels, " (", "X"), _items(corpus.words, " ", "_"), closing])
+    places = np.concatenate([first, tokens, last])
+    turns = np.concatenate([-last, np.full(len(tokens), 1), np.full(len(last), 2)])
+    order = np.lexsort((turns, places))
+    texts = items[order].tolist()
+    bounds = np.searchsorted(places[order], corpus.offsets).tolist()
+    return ["".join(texts[start:end])[1:] for start, end in pairwise(bounds)]
 
 # %% ../../nbs/appendices/phrases/07_labels.ipynb #cfcd60c0
 def _abridged(words: Sequence[str]) -> str:

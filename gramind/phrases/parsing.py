@@ -21,12 +21,14 @@ from ..grammars.rules import log_of
 from ..kernel.dependency import heads_from_scores
 from ..kernel.headed import MAX_HEADED, best_headed_tree
 from ..kernel.low_rank import span_marginals
-from ..kernel.sentences import Floats, Ints, span_count
+from ..kernel.low_rank_chart import span_number
+from ..kernel.sentences import Floats, Ints, places_in, span_count
 from ..models.base import Model, within_limit
 from .grammar import LowRankPCFG
 from .guide import Guide
 from .inputs import Reading, reading_of, with_own_marks
-from .labels import full_tree, named_spans, symbol_names
+from .labels import bracketed, symbol_names
+from .parts import Parts, parts_of
 from .shortcuts import Shortcuts
 from .spans import best_spans, marginals_of, span_batches, spans_of
 
@@ -42,36 +44,28 @@ class _Model(Protocol):
     heads: str
     shortcuts: Shortcuts
 
-# %% ../../nbs/appendices/phrases/14_parsing.ipynb #fb4b5adf
-class _Piece(NamedTuple):
-    "Some sentences, with the probability and the likeliest symbol of each of their spans."
-
-    numbers: Ints  # of the sentences in their corpus
-    corpus: Corpus
-    reading: Reading
-    marginals: Floats
-    symbols: Ints
-
-    def by_sentence(self, values: np.ndarray) -> list[np.ndarray]:
-        "Split one value for each span into an array for each sentence."
-        return np.split(values, offsets_of(span_count(self.reading.lengths))[1:-1])
-
-
-def _opinion(
-    model: _Model, corpus: Corpus, reading: Reading, threads: int | None
-) -> tuple[Floats, Ints]:
-    shape = model.grammar.shape
-    members = log_of(model.probabilities).reshape(-1, shape.size)
-    marginals, symbols = span_marginals(
-        shape, members, reading.sentences, fast=True, threads=threads
-    )
-    marginals *= 1 - model.trust
-    if model.trust:
-        scores = model.guide.scores(corpus, reading, threads)
-        marginals += model.trust * marginals_of(reading.lengths, scores, threads)
-    return marginals, symbols
-
 # %% ../../nbs/appendices/phrases/14_parsing.ipynb #fe4153f6
+_BATCH = 100_000  # tokens
+
+
+class _Batch(NamedTuple):
+    "Some sentences of an input."
+
+    numbers: Ints  # in the input
+    corpus: Corpus
+    seen: Bools  # which tokens the grammar sees
+    parts: Parts
+
+
+def _batches(model: _Model, corpus: Corpus, chosen: Ints) -> Iterator[_Batch]:
+    batch = offsets_of(np.diff(corpus.offsets)[chosen])[:-1] // _BATCH
+    for number in np.unique(batch):
+        numbers = chosen[batch == number]
+        some = corpus[numbers]
+        parts = parts_of(model.guide, model.encoder, some, model.shortcuts.longest_part)
+        yield _Batch(numbers, some, visible(some, model.encoder.keep_punctuation), parts)
+
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #a8841190
 class Input:
     "A corpus as a model reads it. Sentences past the limit on length are reported and left out."
 
@@ -83,96 +77,177 @@ class Input:
         self.names = symbol_names(model.grammar.shape)
 
     def reading(self) -> Reading:
-        "The sentences within the limit, encoded."
+        "The sentences within the limit, encoded whole."
         voter = self.model.guide.voters[self.model.heads]
         return reading_of(voter, self.model.encoder, self.corpus[self.fits])
 
-    def pieces(self, threads: int | None) -> Iterator[_Piece]:
-        "Those sentences in batches of bounded size, with their spans' probabilities."
-        if not len(self.fits):
-            return
-        whole = self.reading()
-        for chosen in span_batches(whole.lengths):
-            numbers = self.fits[chosen]
-            corpus = self.corpus[numbers]
-            reading = whole.take(chosen)
-            yield _Piece(numbers, corpus, reading, *_opinion(self.model, corpus, reading, threads))
+    def batches(self) -> Iterator[_Batch]:
+        "Those sentences, some at a time and in parts."
+        return _batches(self.model, self.corpus, self.fits)
 
-    def seen_in(self, s: int) -> Bools:
-        "Which tokens of sentence `s` the grammar sees."
-        return self.seen[self.corpus.offsets[s] : self.corpus.offsets[s + 1]]
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #fb4b5adf
+class _Piece(NamedTuple):
+    "Some parts, with the probability and the likeliest symbol of each of their spans."
 
-    def brackets(self, s: int, spans: Ints, symbols: Ints) -> str:
-        "The labelled tree of sentence `s` with these `spans`, in brackets."
-        nodes = named_spans(spans, symbols, self.names)
-        tagged = self.model.encoder.tokens != "word"
-        return str(full_tree(nodes, self.corpus[s], self.seen_in(s), tagged))
+    corpus: Corpus
+    starts: Ints  # of the parts, among the words of their batch
+    lengths: Ints
+    marginals: Floats
+    symbols: Ints
+
+    def by_part(self, values: np.ndarray) -> list[np.ndarray]:
+        "Split one value for each span into an array for each part."
+        return np.split(values, offsets_of(span_count(self.lengths))[1:-1])
+
+    def nodes(self, trees: list[Ints]) -> Ints:
+        "The spans of each part's tree, as rows of a symbol and a start and end in the batch."
+        parts = np.repeat(np.arange(len(trees)), [len(spans) for spans in trees])
+        starts, ends = np.concatenate(trees).T
+        within = span_number(self.lengths[parts], starts, ends - starts)
+        symbols = self.symbols[offsets_of(span_count(self.lengths))[parts] + within]
+        return np.column_stack([symbols, self.starts[parts] + starts, self.starts[parts] + ends])
+
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #53d63118
+def _opinion(
+    model: _Model, corpus: Corpus, reading: Reading, threads: int | None
+) -> tuple[Floats, Ints]:
+    shape = model.grammar.shape
+    members = model.grammar.by_member(log_of(model.probabilities))
+    marginals, symbols = span_marginals(
+        shape, members, reading.sentences, fast=True, threads=threads
+    )
+    marginals *= 1 - model.trust
+    if model.trust:
+        scores = model.guide.scores(corpus, reading, threads)
+        marginals += model.trust * marginals_of(reading.lengths, scores, threads)
+    return marginals, symbols
+
+
+def _pieces(model: _Model, parts: Parts, threads: int | None) -> Iterator[_Piece]:
+    whole = reading_of(model.guide.voters[model.heads], model.encoder, parts.corpus)
+    for chosen in span_batches(whole.lengths):
+        corpus = parts.corpus[chosen]
+        reading = whole.take(chosen)
+        marginals, symbols = _opinion(model, corpus, reading, threads)
+        yield _Piece(corpus, parts.offsets[chosen], reading.lengths, marginals, symbols)
+
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #ab8c2821
+def _with_joins(nodes: Ints, parts: Parts) -> Ints:
+    "The `nodes` within the parts, and after them one for each join."
+    if not parts.joins:
+        return nodes
+    symbols, starts, ends = nodes.T
+    is_top = np.isin(starts, parts.offsets) & np.isin(ends, parts.offsets)
+    top_symbols = dict(zip(starts[is_top].tolist(), symbols[is_top].tolist(), strict=True))
+    joins = [(top_symbols[join.head], join.start, join.end) for join in parts.joins]
+    return np.vstack([nodes, joins])
+
+
+def _brackets(text: Input, batch: _Batch, nodes: list[Ints]) -> list[str]:
+    joined = _with_joins(np.concatenate(nodes), batch.parts)
+    keep_tags = text.model.encoder.tokens != "word"
+    return bracketed(batch.corpus, batch.seen, joined, text.names, keep_tags)
 
 # %% ../../nbs/appendices/phrases/14_parsing.ipynb #10a035f6
 def parse_phrases(text: Input, threads: int | None) -> list[str]:
     "Each sentence's tree of least risk, in brackets."
-    found = {}
-    for piece in text.pieces(threads):
-        trees = best_spans(piece.reading.lengths, piece.marginals, threads)
-        each = zip(piece.numbers.tolist(), trees, piece.by_sentence(piece.symbols), strict=True)
-        for s, spans, symbols in each:
-            found[s] = text.brackets(s, spans, symbols)
+    found: dict[int, str] = {}
+    for batch in text.batches():
+        nodes = [
+            piece.nodes(best_spans(piece.lengths, piece.marginals, threads))
+            for piece in _pieces(text.model, batch.parts, threads)
+        ]
+        found.update(zip(batch.numbers.tolist(), _brackets(text, batch, nodes), strict=True))
     return [found.get(s) or str(unparsed(text.corpus, s)) for s in range(len(text.corpus))]
 
 # %% ../../nbs/appendices/phrases/14_parsing.ipynb #1e8a034f
 _SPAN_SHARE = 0.5  # chosen on dev trees
 
 
+def _headed_trees(model: _Model, piece: _Piece, threads: int | None) -> list[tuple[Ints, Ints]]:
+    "The heads and the spans of each part. Where there are no phrases, the spans are the words."
+    voter = model.guide.voters[model.heads]
+    all_arcs = voter._arcs(voter._view(piece.corpus), threads)
+    trees = []
+    for arcs, scores in zip(all_arcs, piece.by_part(_SPAN_SHARE * piece.marginals), strict=True):
+        n = len(arcs)
+        if n > MAX_HEADED:
+            words = np.column_stack([np.arange(n), np.arange(n) + 1])
+            trees.append((heads_from_scores(arcs.ravel(), [n]), words))
+        else:
+            trees.append(best_headed_tree(scores, arcs))
+    return trees
+
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #6b6c687b
 def parse_both(text: Input, threads: int | None) -> tuple[Ints, list[str]]:
     "The head of every token, and each sentence's phrases in brackets."
-    model = text.model
     corpus = text.corpus
-    voter = model.guide.voters[model.heads]
-    heads = np.full(len(corpus.heads), -1)[text.seen]
     offsets = offsets_of(text.seen)[corpus.offsets]  # among the tokens that are seen
-    brackets = [""] * len(corpus)
-    for piece in text.pieces(threads):
-        all_arcs = voter._arcs(voter._view(piece.corpus), threads)
-        scores = piece.by_sentence(_SPAN_SHARE * piece.marginals)
-        symbols = piece.by_sentence(piece.symbols)
-        for k, (s, arcs) in enumerate(zip(piece.numbers.tolist(), all_arcs, strict=True)):
-            words = slice(offsets[s], offsets[s + 1])
-            if len(arcs) > MAX_HEADED:
-                heads[words] = heads_from_scores(arcs.ravel(), [len(arcs)])
-            else:
-                heads[words], spans = best_headed_tree(scores[k], arcs)
-                brackets[s] = text.brackets(s, spans, symbols[k])
-    return restore_tokens(heads, corpus.offsets, text.seen), brackets
+    heads = np.full(offsets[-1], -1)
+    brackets = np.full(len(corpus), "", object)
+    for batch in text.batches():
+        parts = batch.parts
+        within_parts = np.empty(parts.offsets[-1], np.int64)
+        nodes = []
+        for piece in _pieces(text.model, parts, threads):
+            own_heads, spans = zip(*_headed_trees(text.model, piece, threads), strict=True)
+            within_parts[places_in(piece.starts, piece.lengths)] = np.concatenate(own_heads)
+            nodes.append(piece.nodes(list(spans)))
+        words = places_in(offsets[batch.numbers], np.diff(offsets)[batch.numbers])
+        heads[words] = parts.joined_heads(within_parts, parts.offsets)
+        brackets[batch.numbers] = _brackets(text, batch, nodes)
+        too_long = parts.sentences[np.diff(parts.offsets) > MAX_HEADED]
+        brackets[batch.numbers[too_long]] = ""
+    return restore_tokens(heads, corpus.offsets, text.seen), brackets.tolist()
 
-# %% ../../nbs/appendices/phrases/14_parsing.ipynb #88477126
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #d0c055e9
 def function_heads(model: _Model, corpus: Corpus, parsed: Bools, threads: int | None) -> Ints:
     "Each token's head if function words head phrases, or -1 in a sentence that is not `parsed`."
+    voter = cast(Model, model.guide.voters["function"])
     heads = np.full(len(corpus.heads), -1)
-    if parsed.any():
-        voter = cast(Model, model.guide.voters["function"])
-        tokens = np.repeat(parsed, np.diff(corpus.offsets))
-        heads[tokens] = voter._attached(corpus[parsed], threads).heads
+    for batch in _batches(model, corpus, np.flatnonzero(parsed)):
+        parts = batch.parts
+        within_parts = voter._attached(parts.corpus, threads).heads
+        tokens = places_in(corpus.offsets[batch.numbers], np.diff(batch.corpus.offsets))
+        heads[tokens] = parts.joined_heads(within_parts, parts.corpus.offsets)
     return heads
 
-# %% ../../nbs/appendices/phrases/14_parsing.ipynb #00d9ad76
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #56252c50
+def _all_spans(model: _Model, parts: Parts, threads: int | None) -> Iterator[tuple[Ints, Floats]]:
+    "Every span of the parts, a piece at a time: as a node, and its probability."
+    for piece in _pieces(model, parts, threads):
+        first, last = spans_of(piece.lengths)
+        words = places_in(piece.starts, piece.lengths)
+        yield np.column_stack([piece.symbols, words[first], words[last] + 1]), piece.marginals
+
+
 def span_matrices(text: Input, threads: int | None) -> list[Floats]:
     "For each sentence, the probability of each span of its tokens, as [start, end]."
-    matrices = [np.zeros((size, size + 1)) for size in np.diff(text.corpus.offsets)]
-    for piece in text.pieces(threads):
-        for s, marginals in zip(piece.numbers, piece.by_sentence(piece.marginals), strict=True):
-            places = np.flatnonzero(text.seen_in(s))
-            first, last = spans_of(np.array([len(places)]))
-            matrices[s][places[first], places[last] + 1] = marginals
-    return matrices
+    sizes = np.diff(text.corpus.offsets)
+    offsets = offsets_of(sizes * (sizes + 1))
+    cells = np.zeros(offsets[-1])  # the matrices, end to end
+    for batch in text.batches():
+        tokens = np.flatnonzero(batch.seen)
+        sentences = np.searchsorted(batch.corpus.offsets, tokens, side="right") - 1
+        columns = tokens - batch.corpus.offsets[sentences]
+        numbers = batch.numbers[sentences]
+        rows = offsets[numbers] + columns * (sizes[numbers] + 1)
+        for nodes, marginals in _all_spans(text.model, batch.parts, threads):
+            _, starts, ends = nodes.T
+            cells[rows[starts] + columns[ends - 1] + 1] = marginals
+        for join in batch.parts.joins:
+            cells[rows[join.start] + columns[join.end - 1] + 1] = 1
+    return [cells[offsets[s] : offsets[s + 1]].reshape(n, n + 1) for s, n in enumerate(sizes)]
 
-
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #58ecaec7
 def chart_of(text: Input) -> Chart:
     "The probability of each span of a text of one sentence, under its likeliest symbol."
-    piece = next(text.pieces(None), None)
-    if piece is None:
+    batch = next(text.batches(), None)
+    if batch is None:
         raise GramindError("this sentence is too long for a chart")
-    seen = text.corpus.words[text.seen].tolist()
-    first, last = spans_of(piece.reading.lengths)
-    marginals = np.zeros((len(seen), len(seen) + 1, len(text.names)), np.float32)
-    marginals[first, last + 1, piece.symbols] = piece.marginals
-    return Chart(seen, text.names, cast(Floats, marginals))
+    nodes, chances = zip(*_all_spans(text.model, batch.parts, None), strict=True)
+    symbols, starts, ends = _with_joins(np.concatenate(nodes), batch.parts).T
+    words = text.corpus.words[text.seen].tolist()
+    marginals = np.zeros((len(words), len(words) + 1, len(text.names)), np.float32)
+    marginals[starts, ends, symbols] = np.concatenate([*chances, np.ones(len(batch.parts.joins))])
+    return Chart(words, text.names, cast(Floats, marginals))

@@ -8,10 +8,22 @@ __all__ = []
 # %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #0d4fbdc6
 from dataclasses import dataclass
 
-# %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #e116217d
+from ..data.errors import check_whole
+from ..kernel.headed import MAX_HEADED
+from .parts import SHORTEST_PART
+
+# %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #79d5fd41
 @dataclass(frozen=True, kw_only=True)
 class Shortcuts:
     "What a model's parser leaves out to save time. By default, nothing."
 
+    longest_part: int | None = None  # a sentence with more words is parsed in parts
 
-SHORTCUTS = Shortcuts()  # for newly trained models
+    def __post_init__(self) -> None:
+        if self.longest_part is not None:
+            check_whole("longest_part", self.longest_part, 2 * SHORTEST_PART)
+            if self.longest_part > MAX_HEADED:
+                raise ValueError(f"a part can have at most {MAX_HEADED} words")
+
+# %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #8b8f5af6
+SHORTCUTS = Shortcuts(longest_part=60)
