@@ -92,3 +92,31 @@ def test_a_sentence_with_no_tree_spoils_no_other():
     emit[:, 1] = -np.inf
     totals = log_totals(shape, log_weights, gm.Sentences.of([[0, 1], [0, 0]]))
     assert totals.tolist() == pytest.approx([-np.inf, math.log(8)])
+
+
+@pytest.mark.parametrize(
+    "shape", [Shape(1, 1, 3), Shape(5, 7, 3)], ids=["one lane", "whole vectors"]
+)
+@pytest.mark.parametrize("spread", [1, 30, 3000])
+def test_several_grammars_give_their_mean_and_the_first_ones_symbols(shape, spread):
+    rng = np.random.default_rng(0)
+    members = rng.normal(0, spread, (3, shape.size))
+    sentences = gm.Sentences.of([rng.integers(3, size=n) for n in (9, 1, 9, 5)])
+    each = [span_marginals(shape, own, sentences) for own in members]
+    marginals, symbols = span_marginals(shape, members, sentences)
+    assert np.allclose(marginals, np.mean([own for own, _ in each], axis=0))
+    likely = each[0][0] > 1e-6
+    assert np.array_equal(symbols[likely], each[0][1][likely])
+
+
+def test_a_sentence_that_needs_wide_numbers_changes_no_other():
+    shape = Shape(3, 3, 3)
+    log_weights = np.random.default_rng(0).normal(size=shape.size)
+    _, children, emit = shape.split(log_weights)
+    children[..., 3] = -200  # the first preterminal is seldom chosen, and it alone makes word 2
+    emit[1:, 2] = -np.inf
+    rows = [[0, 1, 1, 0, 1], [0, 2, 1, 0, 1]]
+    together, _ = span_marginals(shape, log_weights, gm.Sentences.of(rows), fast=True)
+    alone = [span_marginals(shape, log_weights, gm.Sentences.of([r]), fast=True)[0] for r in rows]
+    assert np.array_equal(together, np.concatenate(alone))
+    assert together.sum() == pytest.approx(18)
