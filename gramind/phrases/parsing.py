@@ -22,7 +22,7 @@ from ..kernel.dependency import heads_from_scores
 from ..kernel.headed import MAX_HEADED, best_headed_tree
 from ..kernel.low_rank import span_marginals
 from ..kernel.low_rank_chart import span_number
-from ..kernel.sentences import Floats, Ints, places_in, span_count
+from ..kernel.sentences import Floats, Ints, Sentences, places_in, span_count
 from ..models.base import Model, within_limit
 from .grammar import LowRankPCFG
 from .guide import Guide
@@ -108,14 +108,25 @@ class _Piece(NamedTuple):
         return np.column_stack([symbols, self.starts[parts] + starts, self.starts[parts] + ends])
 
 # %% ../../nbs/appendices/phrases/14_parsing.ipynb #53d63118
+def _of_grammars(model: _Model, sentences: Sentences, threads: int | None) -> tuple[Floats, Ints]:
+    "The mean marginals of the grammars that parse each part, and the first grammar's symbols."
+    shape = model.grammar.shape
+    members = model.grammar.by_member(log_of(model.probabilities))
+    counts = model.shortcuts.grammars_for(sentences.lengths, len(members))
+    marginals = np.empty(sentences.span_offsets[-1])
+    symbols = np.empty(len(marginals), np.int32)
+    for count in np.unique(counts):
+        some = sentences.take(counts == count)
+        spans = np.repeat(counts == count, span_count(sentences.lengths))
+        found = span_marginals(shape, members[:count], some, fast=True, threads=threads)
+        marginals[spans], symbols[spans] = found
+    return marginals, symbols
+
+# %% ../../nbs/appendices/phrases/14_parsing.ipynb #9f1264ce
 def _opinion(
     model: _Model, corpus: Corpus, reading: Reading, threads: int | None
 ) -> tuple[Floats, Ints]:
-    shape = model.grammar.shape
-    members = model.grammar.by_member(log_of(model.probabilities))
-    marginals, symbols = span_marginals(
-        shape, members, reading.sentences, fast=True, threads=threads
-    )
+    marginals, symbols = _of_grammars(model, reading.sentences, threads)
     marginals *= 1 - model.trust
     if model.trust:
         scores = model.guide.scores(corpus, reading, threads)

@@ -8,8 +8,11 @@ __all__ = []
 # %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #0d4fbdc6
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..data.errors import check_whole
 from ..kernel.headed import MAX_HEADED
+from ..kernel.sentences import Ints
 from .parts import SHORTEST_PART
 
 # %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #79d5fd41
@@ -18,12 +21,22 @@ class Shortcuts:
     "What a model's parser leaves out to save time. By default, nothing."
 
     longest_part: int | None = None  # a sentence with more words is parsed in parts
+    longest_for_all: int | None = None  # a part with more words is parsed by fewer grammars
 
     def __post_init__(self) -> None:
         if self.longest_part is not None:
             check_whole("longest_part", self.longest_part, 2 * SHORTEST_PART)
             if self.longest_part > MAX_HEADED:
                 raise ValueError(f"a part can have at most {MAX_HEADED} words")
+        if self.longest_for_all is not None:
+            check_whole("longest_for_all", self.longest_for_all, 0)
+
+    def grammars_for(self, lengths: Ints, members: int) -> Ints:
+        "How many of an ensemble's `members` parse each part: all, or else half but at least two."
+        counts = np.full(len(lengths), members)
+        if self.longest_for_all is not None and members > 2:
+            counts[lengths > self.longest_for_all] = max(2, members // 2)
+        return counts
 
 # %% ../../nbs/appendices/phrases/15_shortcuts.ipynb #8b8f5af6
-SHORTCUTS = Shortcuts(longest_part=60)
+SHORTCUTS = Shortcuts(longest_part=60, longest_for_all=25)

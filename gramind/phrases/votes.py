@@ -15,12 +15,13 @@ from ..data.corpus import offsets_of
 from ..data.punctuation import Bools
 from ..kernel.compiling import compiled, inlined
 from ..kernel.lane_arithmetic import everywhere
-from ..kernel.lanes import Lanes, carve, workspace
+from ..kernel.lanes import Lanes, carve, workspace, zero
 from ..kernel.low_rank_chart import span_number
 from ..kernel.semirings import Best
 from ..kernel.sentences import Floats, Ints, span_count
-from ..kernel.split_head import backtrack, chart_cells, charts, factor_cells, inside
+from ..kernel.split_head import chart_cells, factor_cells
 from ..kernel.threads import in_order
+from ..kernel.tuned_chart import tuned_backtrack, tuned_chart, tuned_inside
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #c8b22dec
 # The guide's shipped weights were fitted with these constants.
@@ -38,14 +39,16 @@ def _noise_for(n: int) -> Floats:
 def _fill_draws(ring: Lanes, work: Floats, log_arcs: Floats, noise: Floats) -> Any:
     "The chart of one sentence's best trees."
     n = len(log_arcs)
-    inner = charts(ring, work, 0, n, 1)
+    inner = tuned_chart(ring, work, n)
     work[: factor_cells(n, 1) * _DRAWS] = 0
     noises = carve(ring, noise, 0, n, n)
     for dependent in range(n):
         for head in range(n):
             log_arc = everywhere(noises, log_arcs[dependent, head])
             inner.arc[0, head, dependent] = log_arc * noises[0, dependent, head]  # adds the logs
-    inside(inner, n, 1)
+        inner.last[dependent] = zero(noises)
+    inner.last[n - 1] = everywhere(noises, 0.0)
+    tuned_inside(inner, n)
     return inner
 
 # %% ../../nbs/appendices/phrases/11_votes.ipynb #e862fd73
@@ -102,7 +105,7 @@ def _vote_all(
     for s in range(len(log_arcs)):
         inner = _fill_draws(ring, room.work, log_arcs[s], noise)
         for draw in range(_DRAWS):
-            backtrack(inner, len(room.heads), 1, draw, room.todo, room.heads)
+            tuned_backtrack(inner, len(room.heads), draw, room.todo, room.heads)
             _vote(room.heads, left_first[s], room.starts, room.ends, votes[s])
 
 
@@ -110,7 +113,7 @@ def _votes_of_one_length(arcs: Floats, left_first: Bools) -> Floats:
     "The votes as [sentence, span], from `arcs[sentence, dependent, head]`."
     size, n = left_first.shape
     ring = Best(_DRAWS)
-    work = workspace(ring, chart_cells(n, 1))
+    work = workspace(ring, 2 * chart_cells(n, 1))
     room = _Room(work, np.empty((n, 3), np.int64), *np.empty((3, n), np.int64))
     votes = np.zeros((size, span_count(n)))
     _vote_all(ring, np.log(arcs + 1e-9), _noise_for(n), left_first, room, votes)

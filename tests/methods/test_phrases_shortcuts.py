@@ -1,4 +1,4 @@
-"""A model of `phrases` parses a long sentence in parts, with every option."""
+"""A model of `phrases` takes its shortcuts on long sentences, with every option."""
 
 import json
 import zipfile
@@ -12,13 +12,14 @@ import pytest
 import gramind as gm
 from gramind.data.phrases import tree_from, without
 from gramind.phrases import parsing
+from gramind.phrases.grammar import LowRankPCFG
 from gramind.phrases.parts import parts_of
 from gramind.phrases.shortcuts import Shortcuts
 
 SMALL = {"recipe": "phrases", "nonterminals": 4, "preterminals": 6, "grammars": 2, "epochs": 2}
 KINDS = {
     "words": {"tokens": "word"},
-    "tags": {},
+    "tags": {"grammars": 3},
     "punctuation": {"tokens": "word", "keep_punctuation": True},
     "verb-final": {"tokens": "word", "word_order": "SOV", "heads": "function"},
 }
@@ -31,7 +32,7 @@ CLAUSES = [
 
 @pytest.fixture(scope="module", params=KINDS)
 def any_model(request):
-    return gm.induce(gm.read("synthetic:train")[:60], **SMALL, **KINDS[request.param])
+    return gm.induce(gm.read("synthetic:train")[:60], **SMALL | KINDS[request.param])
 
 
 @pytest.fixture(scope="module")
@@ -67,15 +68,17 @@ def spans_of(sentence):
 
 def test_only_new_models_have_a_limit(model, here):
     model.save("model")
-    assert gm.load("model").shortcuts == Shortcuts(longest_part=60)
+    assert gm.load("model").shortcuts == Shortcuts(longest_part=60, longest_for_all=25)
     models = Path(__file__).parents[1] / "models"
     for name in "phrases.gramind", "0.2/phrases_words.gramind":
         gm.load(models / name).save("again")
-        assert gm.load("again").shortcuts.longest_part is None
+        assert gm.load("again").shortcuts == Shortcuts(longest_part=None, longest_for_all=None)
 
 
 @pytest.mark.parametrize(
-    "saved", [{"longest_part": n} for n in (3, 201, "60")] + [{"x": 1}, 7], ids=str
+    "saved",
+    [{"longest_part": n} for n in (3, 201, "60")] + [{"longest_for_all": -1}, {"x": 1}, 7],
+    ids=str,
 )
 def test_damaged_shortcuts_are_refused(model, here, saved):
     model.save("model")
@@ -200,3 +203,16 @@ def test_a_model_with_no_limit_gives_a_very_long_sentence_heads_alone(model):
     whole = replace(model, shortcuts=Shortcuts())
     parsed = whole.parse([words_of(run_on(n)) for n in (201, 8)], to="conllu")
     assert parsed.parsed.all() and [bool(text) for text in parsed.brackets] == [False, True]
+
+
+def test_half_of_the_grammars_parse_a_long_sentence():
+    four = gm.induce(TEST[:30], **SMALL | {"grammars": 4}, tokens="word")
+    every = replace(four, shortcuts=Shortcuts())
+    first_two = four.grammar.by_member(four.probabilities)[:2].ravel()
+    two = replace(every, grammar=LowRankPCFG(four.grammar.shape, 2), probabilities=first_two)
+    text = [words_of(run_on(n)) for n in (26, 25)]
+    long, short = four.span_marginals(text)
+    assert np.allclose(short, every.span_marginals(text)[1], atol=1e-6)
+    assert np.allclose(long, two.span_marginals(text)[0], atol=1e-6)
+    assert not np.allclose(long, every.span_marginals(text)[0], atol=1e-3)
+    assert np.array_equal(four.score(text), every.score(text))
