@@ -2627,6 +2627,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank._rings': ( 'appendices/kernel/low_rank.html#_rings',
                                                                              'gramind/kernel/low_rank.py'),
+                                         'gramind.kernel.low_rank._rules_for': ( 'appendices/kernel/low_rank.html#_rules_for',
+                                                                                 'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank._span_weights': ( 'appendices/kernel/low_rank.html#_span_weights',
                                                                                     'gramind/kernel/low_rank.py'),
                                          'gramind.kernel.low_rank._staggered': ( 'appendices/kernel/low_rank.html#_staggered',

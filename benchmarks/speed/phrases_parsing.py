@@ -17,6 +17,7 @@ import gramind as gm
 from benchmarks.common import report
 from benchmarks.phrase_treebanks import gold
 from benchmarks.processes import ROOT, Cost, cost_of, release_environment
+from gramind.evaluation.parseval import parseval
 
 METHOD = """Whole commands on one thread, once the code is compiled; the better of two, but for 0.2
 on the speeches, which is run once. Each version parses with its own default model of the Penn
@@ -85,7 +86,7 @@ def train(model: str, release: dict[str, str] | None = None) -> None:
 
 
 def f1_of(path: str) -> float:
-    return gm.evaluate(gold("Penn sample"), path).kim_sentence_f1
+    return parseval(gold("Penn sample"), gm.read(path)).kim_sentence_f1
 
 
 def beside_release(before: dict[str, Cost], start_up: Cost) -> list[list[object]]:

@@ -76,15 +76,20 @@ def _staggered(numbers: int) -> int:
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #19b3c0ad
 class _Rules:
-    "The log weights of a grammar, made ready for the charts of some sentences."
+    "The log weights of a grammar, made ready for the chart. `tokens` are the words it will meet."
 
-    def __init__(self, shape: Shape, log_weights: Floats, sentences: Sentences):
+    def __init__(
+        self,
+        shape: Shape,
+        log_weights: Floats,
+        tokens: Ints | None = None,
+        lanes: int = SINGLE.width,
+    ):
         if np.shape(log_weights) != (shape.size,):
             raise ValueError(f"expected {shape.size} log weights")
-        check_sentences(sentences, shape.words)
-        root, children, emit = shape.split(log_weights)
+        root, children, self.emit = shape.split(log_weights)
         self.shape = shape
-        self.lanes = 1 if shape.symbols == 2 else SINGLE.width
+        self.lanes = lanes
         self.parents = _whole_vectors(shape.nonterminals, self.lanes)
         self.makers = _whole_vectors(shape.preterminals, self.lanes)
         self.places = np.r_[: shape.nonterminals, self.parents : self.parents + shape.preterminals]
@@ -92,11 +97,13 @@ class _Rules:
         self.down = np.full((2, self.parents, len(self.root)), -np.inf)
         self.root[self.places], self.root_shift = _lowered(root)
         self.down[:, : shape.nonterminals, self.places], self.child_shift = _lowered(children)
-        used = np.bincount(sentences.tokens, minlength=shape.words) > 0
-        self.word_rows = used.cumsum() - 1  # for each word in use, its row of `emit`
-        self.emit = np.full((used.sum(), self.makers), -np.inf, emit.dtype)
-        self.emit[:, : shape.preterminals] = emit.T[used]
-        self.emit, self.word_shifts = _lowered(self.emit, axis=1)
+        used = np.full(shape.words, tokens is None)
+        if tokens is not None:
+            used[tokens] = True
+        self.word_rows = used.cumsum() - 1  # for each word in use, its row of `words`
+        words = np.full((used.sum(), self.makers), -np.inf, self.emit.dtype)
+        words[:, : shape.preterminals] = self.emit.T[used]
+        self.words, self.word_shifts = _lowered(words, axis=1)
         self.packed: dict[Lanes, tuple[PackedRules, Floats]] = {}
 
     def rings(self, *kinds: Lanes) -> list[Lanes]:
@@ -104,7 +111,7 @@ class _Rules:
         return [type(ring)(min(ring.width, self.lanes)) for ring in kinds]
 
     def tables(self, ring: Lanes) -> tuple[PackedRules, Floats]:
-        "The rules and `emit`, packed for the arithmetic `ring`; each packing is made once."
+        "The rules and the words' rows, packed for the arithmetic `ring`; each packing is made once."
         if ring not in self.packed:
             up = np.full((2, len(self.root), _staggered(self.parents)), -np.inf)
             up[..., : self.parents] = self.down.swapaxes(1, 2)
@@ -117,14 +124,20 @@ class _Rules:
                 down_stride=self.down.shape[2],
                 up_stride=up.shape[2],
             )
-            self.packed[ring] = rules, pack(ring, self.emit)
+            self.packed[ring] = rules, pack(ring, self.words)
         return self.packed[ring]
+
+# %% ../../nbs/appendices/kernel/19_low_rank.ipynb #1c879fd6
+def _rules_for(shape: Shape, log_weights: Floats, sentences: Sentences) -> _Rules:
+    check_sentences(sentences, shape.words)
+    lanes = 1 if shape.symbols == 2 else SINGLE.width
+    return _Rules(shape, log_weights, sentences.tokens, lanes)
 
 # %% ../../nbs/appendices/kernel/19_low_rank.ipynb #6acfa52f
 _ROWS = 3000  # of full vectors; narrower rows make a longer block
 
 
-def _blocks(sentences: Sentences, lanes: int) -> list[Ints]:
+def _blocks(sentences: Sentences, lanes: int = SINGLE.width) -> list[Ints]:
     "The numbers of the sentences in each block, the longest first."
     order = np.argsort(-sentences.lengths, kind="stable")
     lengths = sentences.lengths[order]
@@ -254,7 +267,7 @@ def log_totals(
     shape: Shape, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
 ) -> Floats:
     "The log of each sentence's total weight."
-    rules = _Rules(shape, log_weights, sentences)
+    rules = _rules_for(shape, log_weights, sentences)
 
     def question(members: Ints) -> Floats:
         "The log totals of one block."
@@ -308,7 +321,7 @@ def expected_counts(
     threads: int | None = None,
 ) -> tuple[float, Floats]:
     "The log totals and expected counts, summed with the sentences' weights; `fast` keeps 5 digits."
-    rules = _Rules(shape, log_weights, sentences)
+    rules = _rules_for(shape, log_weights, sentences)
     if not sentences.weights.all():
         sentences = sentences.take(sentences.weights > 0)
 
@@ -369,7 +382,7 @@ def span_marginals(
     If `log_weights` has a row for each of several grammars, the probability is their mean, and
     the symbol is the first grammar's.
     """
-    grammars = [_Rules(shape, own, sentences) for own in np.atleast_2d(log_weights)]
+    grammars = [_rules_for(shape, own, sentences) for own in np.atleast_2d(log_weights)]
 
     marginals = np.empty(sentences.span_offsets[-1])
     symbols = np.empty(len(marginals), np.int32)
@@ -393,7 +406,7 @@ def best_trees(
     shape: Shape, log_weights: Floats, sentences: Sentences, *, threads: int | None = None
 ) -> tuple[Floats, list[Ints]]:
     "Each best tree's log weight, and its nodes as rows of a symbol, a start and an end."
-    rules = _Rules(shape, log_weights.astype(np.float64), sentences)
+    rules = _rules_for(shape, log_weights.astype(np.float64), sentences)
     (ring,) = rules.rings(BEST)
     real_symbol = np.zeros(len(rules.root), np.int64)
     real_symbol[rules.places] = np.arange(shape.symbols)

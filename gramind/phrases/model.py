@@ -116,6 +116,8 @@ class PhrasesModel(Model):
         For each nonterminal, its number of uses and its commonest phrases, for `describe`.
     shortcuts : Shortcuts
         What a parse leaves out to save time. A model of gramind 0.1 or 0.2 leaves out nothing.
+        A newer one cuts a sentence of over 60 words into parts at its strongest pauses, and
+        parses a part of over 25 words with half of its grammars. `score` takes no shortcut.
 
     Examples
     --------
@@ -186,7 +188,8 @@ class PhrasesModel(Model):
         list of ndarray
             For a sentence of n tokens, a matrix of shape (n, n + 1), in which `[start, end]` is
             for `words[start:end]`. Spans that start or end with punctuation get 0, as do those
-            of a sentence that is too long.
+            of a sentence that is too long. Where a sentence is parsed in parts, the phrases that
+            join them get 1, and any other span across a cut gets 0.
 
         Examples
         --------

@@ -103,7 +103,7 @@ class _Piece(NamedTuple):
         "The spans of each part's tree, as rows of a symbol and a start and end in the batch."
         parts = np.repeat(np.arange(len(trees)), [len(spans) for spans in trees])
         starts, ends = np.concatenate(trees).T
-        within = span_number(self.lengths[parts], starts, ends - starts)
+        within = span_number(self.lengths[parts], starts, ends - starts)  # type: ignore[arg-type]
         symbols = self.symbols[offsets_of(span_count(self.lengths))[parts] + within]
         return np.column_stack([symbols, self.starts[parts] + starts, self.starts[parts] + ends])
 
