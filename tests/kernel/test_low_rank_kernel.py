@@ -104,6 +104,8 @@ def test_several_grammars_give_their_mean_and_the_first_ones_symbols(shape, spre
     sentences = gm.Sentences.of([rng.integers(3, size=n) for n in (9, 1, 9, 5)])
     each = [span_marginals(shape, own, sentences) for own in members]
     marginals, symbols = span_marginals(shape, members, sentences)
+    single, _ = span_marginals(shape, members, sentences, fast=True)
+    assert np.allclose(single, marginals, atol=1e-4)
     assert np.allclose(marginals, np.mean([own for own, _ in each], axis=0))
     likely = each[0][0] > 1e-6
     assert np.array_equal(symbols[likely], each[0][1][likely])

@@ -277,7 +277,15 @@ def test_both_forms_of_a_failed_parse_are_read(here, line):
 
 @pytest.mark.parametrize(
     "damage",
-    [{"trust": 2}, {"members": 3}, {"heads": "left"}, {"weights": 7}, {"examples": {"Q": [1, []]}}],
+    [
+        {"trust": 2},
+        {"members": 3},
+        {"heads": "left"},
+        {"weights": 7},
+        {"examples": {"Q": [1, []]}},
+        *({"shortcuts": {"longest_part": words}} for words in (3, 201, "60")),
+        *({"shortcuts": saved} for saved in ({"longest_for_all": -1}, {"unknown": 1}, 7)),
+    ],
     ids=str,
 )
 def test_a_damaged_model_is_refused(model, here, damage):

@@ -1,7 +1,5 @@
 """A model of `phrases` takes its shortcuts on long sentences, with every option."""
 
-import json
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -73,23 +71,6 @@ def test_only_new_models_have_a_limit(model, here):
     for name in "phrases.gramind", "0.2/phrases_words.gramind":
         gm.load(models / name).save("again")
         assert gm.load("again").shortcuts == Shortcuts(longest_part=None, longest_for_all=None)
-
-
-@pytest.mark.parametrize(
-    "saved",
-    [{"longest_part": n} for n in (3, 201, "60")] + [{"longest_for_all": -1}, {"x": 1}, 7],
-    ids=str,
-)
-def test_damaged_shortcuts_are_refused(model, here, saved):
-    model.save("model")
-    with zipfile.ZipFile("model") as whole, zipfile.ZipFile("damaged", "w") as damaged:
-        for name in whole.namelist():
-            content = whole.read(name)
-            if name == "model.json":
-                content = json.dumps(json.loads(content) | {"shortcuts": saved})
-            damaged.writestr(name, content)
-    with pytest.raises(gm.GramindError, match="damaged"):
-        gm.load("damaged")
 
 
 def test_the_limit_changes_no_short_sentence_and_no_score(model):
