@@ -10,44 +10,38 @@ __all__ = ['load']
 
 # %% ../nbs/appendices/interface/01_loading.ipynb #559b3bd7
 import os
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from .auto.corrected import CorrectedModel
-from .auto.labelled import LabelledModel
 from .data.errors import GramindError, quote
 from .data.files import PathLike
 from .data.text import check_encoding, texts_in
 from .grammars.archive import EDITION, is_first_edition, read_archive, read_whole
 from .grammars.encoding import TOKENS, Encoder
 from .grammars.pools import restored_rare_words
-from .heads.model import HeadsModel
 from .learning.history import restored_history
 from .models.base import Model
-from .models.dependency import DependencyModel
-from .models.pcfg import PCFGModel
-from .models.written import from_notation
-from .phrases.model import PhrasesModel
-from .priors.model import GuidedModel
-from .scalable_vb.model import LexicalModel
 
-# %% ../nbs/appendices/interface/01_loading.ipynb #1370609c
-_KINDS: dict[str, type[Model]] = {
-    kind.kind: kind
-    for kind in (
-        DependencyModel,
-        PCFGModel,
-        LexicalModel,
-        HeadsModel,
-        GuidedModel,
-        LabelledModel,
-        CorrectedModel,
-        PhrasesModel,
-    )
+# %% ../nbs/appendices/interface/01_loading.ipynb #faaa3f49
+_KINDS = {
+    "dmv": "gramind.models.dependency.DependencyModel",
+    "pcfg": "gramind.models.pcfg.PCFGModel",
+    "lexical dmv": "gramind.scalable_vb.model.LexicalModel",
+    "heads": "gramind.heads.model.HeadsModel",
+    "guided": "gramind.priors.model.GuidedModel",
+    "labelled": "gramind.auto.labelled.LabelledModel",
+    "corrected": "gramind.auto.corrected.CorrectedModel",
+    "phrases": "gramind.phrases.model.PhrasesModel",
 }
 
 
+def _model_class(kind: str) -> type[Model]:
+    found: type[Model] = resolve_name(_KINDS[kind])
+    return found
+
+# %% ../nbs/appendices/interface/01_loading.ipynb #1370609c
 def _encoder(saved: dict[str, Any]) -> Encoder:
     saved["symbols"] = tuple(saved["symbols"])
     encoder = Encoder(**saved)
@@ -65,7 +59,7 @@ def _encoder(saved: dict[str, Any]) -> Encoder:
 
 # %% ../nbs/appendices/interface/01_loading.ipynb #44ef8b14
 def _restored(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Model:
-    kind = _KINDS[header["kind"]]
+    kind = _model_class(header["kind"])
     common: dict[str, Any] = {
         "encoder": _encoder(header["encoder"]),
         "probabilities": arrays["probabilities"] if kind._saves_probabilities else None,
@@ -142,5 +136,7 @@ def load(path: PathLike, *, encoding: str | None = None) -> Model:
         return _load_saved(path, data)
     for name, text in texts_in(data, os.fspath(path), encoding):
         if "->" in text or "→" in text:
+            from gramind.models.written import from_notation
+
             return from_notation(text, name)
     raise GramindError(f"{os.fspath(path)}: neither a gramind model nor a grammar")

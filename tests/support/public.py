@@ -3,11 +3,11 @@
 import inspect
 
 from gramind import Model
-from gramind.loading import _KINDS
+from gramind.loading import _KINDS, _model_class
 
 
 def model_kinds():
-    return [Model, *_KINDS.values()]
+    return [Model, *map(_model_class, _KINDS)]
 
 
 def public_methods(kind):
