@@ -80,6 +80,8 @@ class Column:
         missing = self.equals("_")
         if not missing.any():
             return self
+        if missing.all():
+            return other.compact()
         both = Column.join([self, other])
         return both[np.arange(len(self.ids)) + len(self.ids) * missing].compact()
 

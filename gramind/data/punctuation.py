@@ -81,12 +81,12 @@ def drop_tokens(heads: Ints, offsets: Ints, keep: Bools) -> Ints:
 def _climb(parents: Ints, start: Ints, gap: Ints) -> tuple[Ints, Ints]:
     "The first word up from each `start` whose head is across the `gap`, and that arc's length."
     word = start.copy()
-    while True:
-        heads = parents[word]
-        rise = (heads >= 0) & ((heads > gap) == (start > gap))
-        if not rise.any():
-            break
-        word[rise] = heads[rise]
+    rising = np.arange(len(word))
+    while len(rising):
+        heads = parents[word[rising]]
+        same_side = (heads >= 0) & ((heads > gap[rising]) == (start[rising] > gap[rising]))
+        rising = rising[same_side]
+        word[rising] = heads[same_side]
     return word, np.where(parents[word] >= 0, np.abs(parents[word] - word), len(parents))
 
 

@@ -75,8 +75,9 @@ _PIECE = 60_000  # tokens
 def view_of(model: GuidedModel, corpus: Corpus) -> PriorInput:
     "`corpus` as the model's prior sees it, in the finest symbols that the model has."
     language = model.guided.language
-    corpus = model._spellings.of_corpus(corpus)
-    text = model.text(corpus)
+    names = tuple(model._spellings.of_names(corpus.words.names))  # some may now be equal
+    corpus = replace(corpus, words=Column(corpus.words.ids, names))
+    text = encoded_text(model.encoder, corpus, bool(language.switches["guessed"]))
     if model.detail is None:
         return PriorInput(language, text, np.arange(len(language.tags)))
     return model.detail.view(language, corpus, text)

@@ -8,7 +8,7 @@ __all__ = ['MAX_ENTRIES', 'folded', 'look_up', 'word_counts', 'vocabulary']
 # %% ../../nbs/appendices/priors/03_vocabulary.ipynb #a5e9799e
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container
+from collections.abc import Container, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -25,14 +25,15 @@ def folded(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower()
 
 
-def _candidates(word: str, first: bool) -> list[str]:
+def _candidates(word: str, first: bool) -> Iterator[str]:
     low = folded(word)
-    kinds = []
+    yield low
     if any(map(str.isdigit, word)):
-        kinds.append("<rare:number>")
+        yield "<rare:number>"
     if word[:1].isupper() and not first:
-        kinds.append("<rare:name>")
-    return [low, *kinds, *(f"<rare:-{low[-k:]}>" for k in (3, 2, 1))]
+        yield "<rare:name>"
+    for k in 3, 2, 1:
+        yield f"<rare:-{low[-k:]}>"
 
 
 def _entries(corpus: Corpus, keep_punctuation: bool, known: Container[str]) -> Column:
@@ -46,21 +47,35 @@ def _entries(corpus: Corpus, keep_punctuation: bool, known: Container[str]) -> C
     return Column.of(names)[cases]
 
 
-@lru_cache(8)
-def _finder(symbols: tuple[str, ...]) -> Callable[[str], int]:
-    "A function from a word to its two entries. It caches, since a stream repeats its words."
-    index = {name: k for k, name in enumerate(symbols)}
+_WORDS_KEPT = 2**16
 
-    def entry(word: str, first: bool) -> int:
-        return next((index[x] for x in _candidates(word, first) if x in index), len(index) - 1)
 
-    @lru_cache(2**16)
-    def both_entries(word: str) -> int:
-        "The entries at the start of a sentence and elsewhere, packed into one number."
-        later = entry(word, False)
-        return (entry(word, True) if word[:1].isupper() else later) * len(symbols) + later
+class _Finder(dict[str, int]):
+    """Each word's entries at the start of a sentence and elsewhere, packed into one number.
 
-    return both_entries
+    It finds them when first asked, and keeps them, since a stream repeats its words.
+    """
+
+    def __init__(self, symbols: tuple[str, ...]):
+        self.index = {name: k for k, name in enumerate(symbols)}
+        self.size = len(symbols)
+
+    def _entry(self, word: str, first: bool) -> int:
+        for name in _candidates(word, first):
+            if name in self.index:
+                return self.index[name]
+        return len(self.index) - 1
+
+    def __missing__(self, word: str) -> int:
+        if len(self) >= _WORDS_KEPT:
+            self.clear()
+        later = self._entry(word, False)
+        first = self._entry(word, True) if word[:1].isupper() else later
+        self[word] = first * self.size + later
+        return first * self.size + later
+
+
+_finder = lru_cache(8)(_Finder)
 
 
 def look_up(encoder: Encoder, corpus: Corpus) -> Ints:
@@ -69,7 +84,8 @@ def look_up(encoder: Encoder, corpus: Corpus) -> Ints:
     words = corpus.words[visible(corpus, keep)]
     if len(words.names) > len(words.ids):  # a slice of a larger corpus
         words = words.compact()
-    both = np.fromiter(map(_finder(encoder.symbols), words.names), np.int64, len(words.names))
+    finder = _finder(encoder.symbols)
+    both = np.fromiter(map(finder.__getitem__, words.names), np.int64, len(words.names))
     when_first, when_later = np.divmod(both, len(encoder.symbols))
     entries = when_later[words.ids]
     firsts = offsets_of(visible_lengths(corpus, keep))[:-1]
@@ -108,7 +124,8 @@ def vocabulary(corpus: Corpus, keep_punctuation: bool = False) -> Encoder:
 # %% ../../nbs/appendices/priors/03_vocabulary.ipynb #95feac88
 def _pool_among(pools: Container[str], word: str) -> str:
     "The pool that a word in small letters would have, if it had no entry of its own."
-    return next((name for name in _candidates(word, True)[1:] if name in pools), RARE)
+    _, *kinds = _candidates(word, True)
+    return next((name for name in kinds if name in pools), RARE)
 
 
 def vocabulary_pools(encoder: Encoder) -> Pools:

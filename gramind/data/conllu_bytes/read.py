@@ -113,10 +113,12 @@ def _scan(codes: Any, line: int, found: _Found) -> int:
 def scanned(text: str, file: str, line: int) -> Corpus | None:
     "Read CoNLL-U quickly, or return None if anything in it needs the general reader."
     raw = text.encode("utf-8", "replace")
-    data = raw.strip(b"\n") + b"\n\n"
-    line += len(raw[:100]) - len(raw[:100].lstrip(b"\n"))
-    if raw.startswith(b"\n" * 100):
+    before = len(raw[:100]) - len(raw[:100].lstrip(b"\n"))
+    after = len(raw[-100:]) - len(raw[-100:].rstrip(b"\n"))
+    if max(before, after) == 100:
         return None
+    data = b"".join([memoryview(raw)[before : len(raw) - after], b"\n\n"])  # one copy, not two
+    line += before
     most = len(data) // 20 + 1  # no row is shorter
     bounds = np.empty((7, most), np.int64)
     found = _Found(
