@@ -16,12 +16,31 @@ from .corpus import Column
 from .punctuation import Bools, Ints
 from ..kernel.compiling import compiled, inlined
 
+# %% ../../nbs/appendices/data/08_cells.ipynb #9eb9b4d2
+@inlined
+def _first_eight(codes: Any, start: int, end: int) -> Any:
+    "The first eight bytes of a cell as one number, with zeros for those that it lacks."
+    size = min(end - start, 8)
+    packed = np.uint64(0)
+    if start + 8 > len(codes):
+        for k in range(size):
+            packed |= np.uint64(codes[np.uintp(start + k)]) << np.uint64(8 * k)
+        return packed
+    for k in range(8):
+        packed |= np.uint64(codes[np.uintp(start + k)]) << np.uint64(8 * k)
+    half = np.uint64(4 * size)  # a single shift may not be by all 64 bits
+    return packed & ~(~np.uint64(0) << half << half)
+
 # %% ../../nbs/appendices/data/08_cells.ipynb #1219dc2f
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
 @inlined
 def _hash(codes: Any, start: int, end: int) -> Any:
-    mixed = np.uint64(0)
-    for k in range(start, end):
-        mixed = (mixed ^ np.uint64(codes[np.uintp(k)])) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = _first_eight(codes, start, end) * _MIXER
+    mixed = (mixed ^ mixed >> np.uint64(32)) * _MIXER  # so that the last bytes count too
+    for k in range(start + 8, end):
+        mixed = (mixed ^ np.uint64(codes[np.uintp(k)])) * _MIXER
     return mixed >> np.uint64(32)
 
 
@@ -30,10 +49,12 @@ def _are_equal(codes: Any, starts: Ints, ends: Ints, one: int, other: int) -> bo
     size = ends[one] - starts[one]
     if size != ends[other] - starts[other]:
         return False
-    differences = 0
-    for k in range(size):
-        differences |= codes[np.uintp(starts[one] + k)] ^ codes[np.uintp(starts[other] + k)]
-    return differences == 0
+    differences = _first_eight(codes, starts[one], ends[one])
+    differences ^= _first_eight(codes, starts[other], ends[other])
+    for k in range(8, size):
+        pair = codes[np.uintp(starts[one] + k)] ^ codes[np.uintp(starts[other] + k)]
+        differences |= np.uint64(pair)
+    return bool(differences == 0)
 
 # %% ../../nbs/appendices/data/08_cells.ipynb #510ecd65
 @compiled
