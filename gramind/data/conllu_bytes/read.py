@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..cells import cells
-from .write import NEWLINE, SPACE, TAB, ZERO
+from .rows import NEWLINE, ZERO, next_line, split_row
 from ..corpus import Corpus, assemble
 from ..punctuation import Ints
 from ...kernel.compiling import compiled, inlined
@@ -42,25 +42,6 @@ def _whole_number(codes: Any, start: int, end: int) -> int:
 
 # %% ../../../nbs/appendices/data/conllu_bytes/02_read.ipynb #c55bf371
 @inlined
-def _split_row(codes: Any, k: int, starts: Ints) -> int:
-    "Returns where the next line starts, or -1 if the row is untidy."
-    starts[0] = k
-    cell = 1
-    while codes[np.uintp(k)] != NEWLINE:
-        starts[np.uintp(cell & 15)] = k + 1
-        cell += codes[np.uintp(k)] == TAB
-        k += 1
-    if cell != 10:
-        return -1
-    starts[10] = k + 1
-    untidy = False
-    for cell in range(10):
-        untidy |= codes[np.uintp(starts[cell])] <= SPACE
-        untidy |= codes[np.uintp(max(0, starts[cell + 1] - 2))] == SPACE
-    return -1 if untidy else k + 1
-
-
-@inlined
 def _is_a_forest(heads: Ints, n: int) -> bool:
     for word in range(1, n + 1):
         steps = 0
@@ -81,12 +62,10 @@ def _scan(codes: Any, line: int, found: _Found) -> int:
         found.sentences[0, s] = k
         n = 0
         while codes[k] == ord("#"):
-            while codes[np.uintp(k)] != NEWLINE:
-                k += 1
-            k += 1
+            k = next_line(codes, k)
             line += 1
         while codes[k] != NEWLINE:
-            k = _split_row(codes, k, starts)
+            k = split_row(codes, k, starts)
             number = _whole_number(codes, starts[0], starts[1] - 1) if k > 0 else -3
             if number == n + 1:
                 if not n:

@@ -11,15 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gramind.data.conllu_bytes.rows import (
+    NEWLINE,
+    SPACE,
+    TAB,
+    ZERO,
+    copy_bytes,
+    next_line,
+    split_row,
+)
 from ..corpus import Column, offsets_of
 from ..punctuation import Ints
 from ...kernel.compiling import compiled, inlined
-
-# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #8ca44b89
-TAB = ord("\t")
-NEWLINE = ord("\n")
-SPACE = ord(" ")
-ZERO = ord("0")
 
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #a66a9fd1
 class _Relations(NamedTuple):
@@ -58,62 +61,41 @@ def _is_word_row(codes: Any, k: int) -> bool:
         k += 1
     return bool(k > first and codes[k] <= SPACE and codes[k] != NEWLINE)
 
-# %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #56e3e2a4
-_ONE = np.uintp(1)
-
-
-@inlined
-def _copy_cell(codes: Any, k: Any, out: Any, to: Any) -> tuple[Any, Any, bool]:
-    "Copy a cell and the tab or line end after it. Returns the next places, and if it is untidy."
-    first = k
-    while codes[k] != TAB and codes[k] != NEWLINE:
-        out[to] = codes[k]
-        k += _ONE
-        to += _ONE
-    out[to] = codes[k]
-    untidy = k == first or codes[first] == SPACE or codes[k - _ONE] == SPACE
-    return k + _ONE, to + _ONE, untidy
-
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #90138f01
 _COLON = ord(":")
 
 
 @inlined
-def _has_colon(codes: Any, k: Any) -> bool:
+def _has_colon(codes: Any, k: int) -> bool:
     "Whether the cell at `k` has one, as an enhanced arc has and CoNLL-X's second head has not."
     while codes[k] != TAB and codes[k] != NEWLINE and codes[k] != _COLON:
-        k += _ONE
+        k += 1
     return bool(codes[k] == _COLON)
 
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #6775181a
 @compiled
-def _splice(codes: Any, heads: Ints, relations: _Relations, out: Any) -> tuple[int, bool]:
+def _splice(
+    codes: Any, heads: Ints, relations: _Relations, starts: Ints, out: Any
+) -> tuple[int, bool]:
     "The output's size, or -1 for rows that are untidy or not these heads'; and if DEPS is used."
-    k = to = np.uintp(0)
-    word = 0
+    k = word = 0
+    copied = written = 0  # how far the input has been dealt with, and the output filled
     enhanced = False
     while k < len(codes):
-        if not _is_word_row(codes, int(np.intp(k))):
-            k, to, _ = _copy_cell(codes, k, out, to)
-            while codes[k - _ONE] != NEWLINE:
-                k, to, _ = _copy_cell(codes, k, out, to)
+        if not _is_word_row(codes, k):
+            k = next_line(codes, k)
             continue
-        if word == len(heads):
+        k = split_row(codes, k, starts)
+        if k < 0 or word == len(heads):
             return -1, False
-        for cell in range(10):
-            if cell == 6:
-                heads_place = to
-            if cell == 8:
-                enhanced |= _has_colon(codes, k)
-            k, to, untidy = _copy_cell(codes, k, out, to)
-            if untidy or (codes[k - _ONE] == NEWLINE) != (cell == 9):
-                return -1, False
-            if cell == 7:
-                end = _put_attachment(out, int(np.intp(heads_place)), heads[word], relations, word)
-                out[end] = TAB
-                to = np.uintp(end + 1)
+        enhanced = enhanced or _has_colon(codes, starts[8])
+        size = starts[6] - copied
+        copy_bytes(out, written, codes, copied, size)
+        written = _put_attachment(out, written + size, heads[word], relations, word)
+        copied = starts[8] - 1
         word += 1
-    return int(np.intp(to)) if word == len(heads) else -1, enhanced
+    copy_bytes(out, written, codes, copied, len(codes) - copied)
+    return written + len(codes) - copied if word == len(heads) else -1, enhanced
 
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #5ead7cee
 def spliced_bytes(data: bytes, heads: Ints, relations: Column) -> tuple[bytes | None, bool]:
@@ -121,12 +103,16 @@ def spliced_bytes(data: bytes, heads: Ints, relations: Column) -> tuple[bytes | 
 
     The second result is whether the rows have enhanced arcs, which are copied as they were.
     """
+    if data[-1:] not in (b"", b"\n"):
+        raise ValueError("the last row has no line end")
     names = [name.encode() for name in relations.names]
     sizes = np.array([len(name) for name in names], np.int64)
     as_bytes = np.frombuffer(b"".join(names), np.uint8)
     table = _Relations(relations.ids.astype(np.int32), as_bytes, offsets_of(sizes))
     out = np.empty(len(data) + 10 * len(heads) + sizes[relations.ids].sum(), np.uint8)
-    size, enhanced = _splice(np.frombuffer(data, np.uint8), heads, table, out)
+    size, enhanced = _splice(
+        np.frombuffer(data, np.uint8), heads, table, np.empty(16, np.int64), out
+    )
     return out[:size].tobytes() if size >= 0 else None, enhanced
 
 # %% ../../../nbs/appendices/data/conllu_bytes/01_write.ipynb #9da3efba
