@@ -26,8 +26,10 @@ from gramind.priors.fast.compile_rules import (
     PRODUCT,
     RUNNING,
     SCALED,
+    SCALED_SUM,
     SUM,
     UNDER,
+    UNUSED,
     Program,
 )
 from ..tags import ids_in
@@ -113,7 +115,11 @@ def _fill_features(x: Cells, question: Question, room: Room, n: int) -> None:
             number = everywhere(x, program.numbers[k])
             for w in range(n):
                 x[0, k, w] = x[0, a, w] * number
-        else:
+        elif operation == SCALED_SUM:
+            opposite = everywhere(x, -program.numbers[k])
+            for w in range(n):  # a sum would fuse with the product, and round differently
+                x[0, k, w] = minus(x[0, a, w], x[0, b, w] * opposite)
+        elif operation != UNUSED:
             _fill_context(x, k, operation, a, b, n)
 
 # %% ../../../nbs/appendices/priors/fast/02_bias.ipynb #f56c70e1

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/appendices/priors/fast/01_compile_rules.ipynb #d924b316
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from ..order import TRAITS
 from ..tags import TAGS, members
 
 # %% ../../../nbs/appendices/priors/fast/01_compile_rules.ipynb #70134e3a
-COLUMN, SUM, PRODUCT, SCALED, FOLLOWS, PRECEDES, EARLIER, LATER, UNDER, RUNNING, MARKED = range(11)
+COLUMN, MARKED, SUM, PRODUCT, SCALED, SCALED_SUM, UNUSED = range(7)
+FOLLOWS, PRECEDES, EARLIER, LATER, UNDER, RUNNING = range(7, 13)
 _NAMED = *TAGS, *TRAITS
 LEANING, PRESENT, ABSENT = range(len(_NAMED), len(_NAMED) + 3)
 _CONTEXTS = {
@@ -59,6 +60,20 @@ class _Features:
         for other in others:
             first = self.step(operation, first, other)
         return first
+
+    def merged_steps(self, needed: Iterable[int]) -> list[tuple[int, int, int, float]]:
+        "The steps, with each scaling done by the sum that takes it. The `needed` features stay."
+        steps = list(self.steps)
+        kept = set(needed)
+        for k, (operation, a, b, _) in enumerate(steps):
+            if operation == SUM:
+                kept.add(a)
+                if steps[b][0] == SCALED:
+                    steps[k] = SCALED_SUM, a, steps[b][1], steps[b][3]
+        for k, step in enumerate(steps):
+            if step[0] == SCALED and k not in kept:  # only sums and terms read a scaled feature
+                steps[k] = UNUSED, 0, 0, 0.0
+        return steps
 
     def share(self, tags: str) -> int:
         "The feature that says how far a word has one of `tags`, or a trait."
@@ -157,8 +172,9 @@ def folded_rules(rules: Sequence[_Line], switches: Mapping[str, float]) -> Progr
         terms += [(features.joined(SUM, own), head) for head, own in by_head.items()]
         overs += map(features.running, shape.overs)
         groups.append((*shape[:3], first_term, len(terms), first_over, len(overs)))
-    steps = _matrix([step[:3] for step in features.steps], 3)
-    numbers = np.array([step[3] for step in features.steps])
+    merged = features.merged_steps(of_dependent for of_dependent, _ in terms)
+    steps = _matrix([step[:3] for step in merged], 3)
+    numbers = np.array([step[3] for step in merged])
     return Program(steps, numbers, _matrix(groups, 7), _matrix(terms, 2), _matrix(overs, 2), absent)
 
 
