@@ -3971,6 +3971,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                               'gramind/priors/fast/compile_rules.py'),
                                                    'gramind.priors.fast.compile_rules._Features.joined': ( 'appendices/priors/fast/compile_rules.html#_features.joined',
                                                                                                            'gramind/priors/fast/compile_rules.py'),
+                                                   'gramind.priors.fast.compile_rules._Features.merged_steps': ( 'appendices/priors/fast/compile_rules.html#_features.merged_steps',
+                                                                                                                 'gramind/priors/fast/compile_rules.py'),
                                                    'gramind.priors.fast.compile_rules._Features.running': ( 'appendices/priors/fast/compile_rules.html#_features.running',
                                                                                                             'gramind/priors/fast/compile_rules.py'),
                                                    'gramind.priors.fast.compile_rules._Features.share': ( 'appendices/priors/fast/compile_rules.html#_features.share',
