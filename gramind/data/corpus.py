@@ -64,12 +64,12 @@ class Column:
         return Column(self.ids[where], self.names)
 
     def compact(self) -> "Column":
-        "The same strings, without the names that none of them uses."
+        "The same strings, with each name that they use once, and no other."
         used = np.flatnonzero(np.bincount(self.ids))
         kept = Column.of([self.names[k] for k in used])
         ids = np.zeros(len(self.names), np.int32)
         ids[used] = kept.ids
-        return kept[ids[self.ids]]
+        return Column(ids[self.ids], kept.names)
 
     def tolist(self) -> list[str]:
         "The strings themselves, one for each item."
