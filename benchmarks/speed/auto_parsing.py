@@ -92,6 +92,7 @@ def changed_lines(job: Job) -> int | None:
 
 
 def main() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     rows: list[list[object]] = []
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

@@ -15,8 +15,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
+from ..data.conllu_bytes.rows import contains
 from ..data.conllu_bytes.write import spliced_bytes
 from ..data.corpus import Corpus, join
 from ..data.errors import log
@@ -31,7 +30,6 @@ from ..learning.workers import Workers
 from .base import Model
 from .cluster import finer, remotely
 from .dependency import DependencyModel
-from .pcfg import listing
 from .per_word import surprisals_of
 from .perplexity import Tally, perplexity_note
 from .unseen import warn_if_unpaid
@@ -143,22 +141,15 @@ def answered(
             bar.update(sentences)
 
 # %% ../../nbs/appendices/models/05_streaming.ipynb #524c9727
-def _has_head_probabilities(data: bytes) -> bool:
-    "Looking for the name's first and last bytes in their places is much quicker than a search."
-    name = HEAD_PROBABILITY.encode()
-    codes = np.frombuffer(data, np.uint8)
-    gap = len(name) - 1
-    may_have = ((codes[:-gap] == name[0]) & (codes[gap:] == name[-1])).any()
-    return bool(may_have) and name in data
-
-
 def written_trees(
     model: Model, piece: Corpus, threads: int | None, to: str | None, **options: Any
 ) -> tuple[bytes, int]:
     "The text of the piece's trees, and the number of its sentences that got none."
     data = None
     is_plain = to != "brackets" and not any(options.values())
-    is_plain = is_plain and not _has_head_probabilities(piece._bytes)  # or they must be removed
+    is_plain = is_plain and not contains(
+        piece._bytes, HEAD_PROBABILITY.encode()
+    )  # or they must be removed
     if piece._bytes and is_plain and isinstance(model, DependencyModel):
         trees = model.parse(replace(piece, rows=piece.brackets), threads=threads)
         data, has_enhanced_arcs = spliced_bytes(piece._bytes, trees.heads, trees.relations)
@@ -172,6 +163,8 @@ def written_trees(
 # %% ../../nbs/appendices/models/05_streaming.ipynb #1356c86f
 def written_ranking(model: Any, piece: Corpus, threads: int, best: int) -> tuple[bytes, int]:
     "The text of each sentence's `best` trees, and the number of sentences that got none."
+    from gramind.models.pcfg import listing
+
     ranked = model.best_parses(piece, best, threads=threads)
     return encoded(listing(piece, ranked)), ranked.count([])
 

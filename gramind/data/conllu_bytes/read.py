@@ -98,12 +98,13 @@ def scanned(text: str, file: str, line: int) -> Corpus | None:
         return None
     data = b"".join([memoryview(raw)[before : len(raw) - after], b"\n\n"])  # one copy, not two
     line += before
-    most = len(data) // 20 + 1  # no row is shorter
+    codes = np.frombuffer(data, np.uint8)
+    most = np.count_nonzero(codes == NEWLINE) + 1
     bounds = np.empty((7, most), np.int64)
     found = _Found(
         bounds, np.empty(most, np.int64), np.empty((3, most), np.int64), np.empty(16, int)
     )
-    count = _scan(np.frombuffer(data, np.uint8), line, found)
+    count = _scan(codes, line, found)
     if count < 0:
         return None
     firsts, lines, sizes = found.sentences[:, :count].copy()

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 
 from ..punctuation import Ints
-from ...kernel.compiling import inlined
+from ...kernel.compiling import compiled, inlined
 from ...kernel.lanes import Code, primitive
 
 # %% ../../../nbs/appendices/data/conllu_bytes/03_rows.ipynb #db1b9521
@@ -114,3 +114,19 @@ def split_row(codes: Any, k: int, starts: Ints) -> int:
         untidy |= codes[np.uintp(starts[cell])] <= SPACE
         untidy |= codes[np.uintp(max(0, starts[cell + 1] - 2))] == SPACE
     return -1 if untidy else int(starts[10])
+
+# %% ../../../nbs/appendices/data/conllu_bytes/03_rows.ipynb #bcb224a8
+@compiled
+def _has_pair(codes: Any, first: int, last: int, gap: int) -> bool:
+    for k in range(0, len(codes) - gap, 64):
+        if _places_of(first, codes, k) & _places_of(last, codes, k + gap):
+            return True
+    return False
+
+
+def contains(data: bytes, name: bytes) -> bool:
+    "The same as `name in data`, for a name that is not empty."
+    if len(data) < len(name):
+        return False
+    codes = np.frombuffer(data, np.uint8)
+    return _has_pair(codes, name[0], name[-1], len(name) - 1) and name in data

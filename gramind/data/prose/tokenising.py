@@ -83,7 +83,8 @@ _IN_PARTS = [
 def _split(token: str) -> list[str]:
     if token.isalpha() and len(token) not in (5, 6) or len(token) > 50:
         return [token]
-    for pattern in _IN_PARTS:
+    patterns = _IN_PARTS[-1:] if token.isalpha() else _IN_PARTS  # the others need a mark
+    for pattern in patterns:
         if found := pattern.fullmatch(token):
             return [small for part in found.groups() if part for small in _split(part)]
     return [token]
