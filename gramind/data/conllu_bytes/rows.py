@@ -118,10 +118,10 @@ def split_row(codes: Any, k: int, starts: Ints) -> int:
 # %% ../../../nbs/appendices/data/conllu_bytes/03_rows.ipynb #bcb224a8
 @compiled
 def _has_pair(codes: Any, first: int, last: int, gap: int) -> bool:
+    found = np.uint64(0)
     for k in range(0, len(codes) - gap, 64):
-        if _places_of(first, codes, k) & _places_of(last, codes, k + gap):
-            return True
-    return False
+        found |= _places_of(first, codes, k) & _places_of(last, codes, k + gap)
+    return bool(found)
 
 
 def contains(data: bytes, name: bytes) -> bool:
