@@ -1,4 +1,4 @@
-"""What `auto` makes of the fitted languages, beside their true trees: the labeller's examples."""
+"""What `auto` makes of the fitted languages, beside their true trees: examples for two networks."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,10 +8,10 @@ import numpy as np
 
 from fitting.auto import all_samples
 from fitting.languages import Sample, corpus_of, fold_of, trees_of, true_order
-from gramind.annotation.calibration import chosen_arcs
 from gramind.annotation.features import TaggedText
 from gramind.annotation.relations import RELATIONS
-from gramind.auto.labelled import guided_by, tagged_text
+from gramind.annotation.words import Words
+from gramind.auto.labelled import guided_by, tagged_text, words_in
 from gramind.data.corpus import Corpus, join
 from gramind.data.punctuation import drop_tokens
 from gramind.data.reading import read
@@ -30,7 +30,7 @@ _TEXT_WORDS = 20_000  # that `auto` learns from
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Some sentences as `auto` parsed them. The arrays have an entry for each word."""
+    """Some sentences as `auto` parsed them. Most arrays have an entry for each word."""
 
     name: str  # of the treebank
     kind: str  # of the sample
@@ -38,7 +38,8 @@ class Draft:
     guessed: bool  # whether the tags were
     text: TaggedText
     heads: Ints
-    probabilities: Floats  # of the arcs from those heads
+    words: Words
+    marginals: Floats  # of all arcs, end to end
     true_heads: Ints
     true_labels: Ints  # places in `RELATIONS`, or -1 for a relation that is not among them
 
@@ -76,7 +77,8 @@ def draft_of(sample: Sample, tokens: str, knowledge: Knowledge) -> Draft:
         guessed=tokens == "word",
         text=_compact(tagged_text(view)),
         heads=heads,
-        probabilities=chosen_arcs(marginals, heads),
+        words=words_in(model, gold, view),
+        marginals=np.concatenate(marginals, axis=None),
         true_heads=drop_tokens(gold.heads, gold.offsets, words),
         true_labels=np.array(numbers)[gold.relations.ids[words]],
     )

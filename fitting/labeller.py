@@ -1,4 +1,4 @@
-"""Fit the labeller of relations, and the map that calibrates the probability of a head."""
+"""Fit the labeller of relations, the second opinion, and the map that calibrates it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,9 +9,11 @@ from scipy import sparse
 
 from fitting.drafts import Draft, all_drafts
 from fitting.languages import GENUS, files_of
+from fitting.second_opinion import chances_in, fitted_opinion
 from gramind.annotation.calibration import calibrated, calibration_cues
 from gramind.annotation.features import STARTS, feature_rows
 from gramind.annotation.labeller import HIDDEN, SHAPES
+from gramind.annotation.network import Network
 from gramind.annotation.relations import RELATIONS
 from gramind.data.corpus import offsets_of
 from gramind.data.errors import log
@@ -110,9 +112,9 @@ def fitted_network(drafts: Sequence[Draft]) -> dict[str, np.ndarray]:
     return found | {"output": output, "bias": bias}
 
 
-def fitted_calibration(drafts: Sequence[Draft]) -> Floats:
+def fitted_calibration(drafts: Sequence[Draft], opinion: Network) -> Floats:
     """The logistic regression of an arc's being right on its cues, by Newton's method."""
-    probabilities = np.concatenate([draft.probabilities for draft in drafts])
+    probabilities = np.concatenate([chances_in(draft, opinion) for draft in drafts])
     right = np.concatenate([draft.heads == draft.true_heads for draft in drafts])
     shares = np.concatenate([np.full(len(d.heads), d.weight / len(d.heads)) for d in drafts])
     cues = calibration_cues(probabilities)
@@ -126,12 +128,14 @@ def fitted_calibration(drafts: Sequence[Draft]) -> Floats:
 
 
 def fitted_labeller(drafts: Sequence[Draft]) -> dict[str, np.ndarray]:
-    """The network, and one map for given tags and one for guessed ones, from real languages."""
+    """The networks, and one map for given tags and one for guessed ones, from real languages."""
     real = [draft for draft in drafts if draft.kind == "real"]
-    with_tags = fitted_calibration([draft for draft in real if not draft.guessed])
-    with_guesses = fitted_calibration([draft for draft in real if draft.guessed])
+    opinion = fitted_opinion(drafts)
+    with_tags = fitted_calibration([draft for draft in real if not draft.guessed], opinion)
+    with_guesses = fitted_calibration([draft for draft in real if draft.guessed], opinion)
     weights = fitted_network(drafts) | {"calibration": np.array([with_tags, with_guesses])}
-    return {name: array.astype(np.float16) for name, array in weights.items()}
+    halved = {name: array.astype(np.float16) for name, array in weights.items()}
+    return halved | opinion.arrays("opinion")
 
 
 def fit(knowledge: Knowledge, fold: int | None = None) -> Knowledge:

@@ -6,16 +6,26 @@
 __all__ = []
 
 # %% ../../nbs/appendices/annotation/12_arc_features.ipynb #7ba45204
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from .linear import Examples, hashed
-from .words import Words, agreement, has_tag, value_at, with_tree
+from .linear import Examples, Singles, hashed
+from gramind.annotation.words import (
+    NOTHING,
+    Words,
+    agreement,
+    has_tag,
+    value_at,
+    with_phrases,
+    with_tree,
+)
 from ..data.corpus import offsets_of
 from ..data.punctuation import UNIVERSAL_TAGS, parents_of, starts_of
 from ..kernel.compiling import compiled, inlined
 from ..kernel.sentences import Floats, Ints, places_in
+from ..kernel.threads import chunks_of, in_order
 
 # %% ../../nbs/appendices/annotation/12_arc_features.ipynb #50778785
 def arcs_of(lengths: Ints) -> tuple[Ints, Ints]:
@@ -101,13 +111,14 @@ def _crossed(parents: Ints, first: int, last: int) -> int:
     return count
 
 
-def _tree_columns(words: Words, parents: Ints, dependents: Ints, heads: Ints) -> dict[str, Any]:
+def _tree_columns(words: Words, parents: Ints, chosen: Ints | slice) -> dict[str, Any]:
+    dependents, heads = (places[chosen] for places in arcs_of(words.lengths))
     tags = words.columns["tag"].astype(np.int64)
-    found = np.zeros((len(heads), 4), np.int64)
+    found = np.zeros(((words.lengths**2).sum(), 4), np.int64)
     found[:, 2] = -1
     room = np.zeros(len(UNIVERSAL_TAGS), np.int64)
     _fit_into(parents, tags, offsets_of(words.lengths), room, found)
-    is_below, crossed, sisters, twins = found.T
+    is_below, crossed, sisters, twins = found[chosen].T
     grandparents = np.where(parents >= 0, parents[parents], -1)
     cases = [
         (heads == dependents) & (parents[dependents] < 0),
@@ -120,6 +131,39 @@ def _tree_columns(words: Words, parents: Ints, dependents: Ints, heads: Ints) ->
     ]
     kin = np.select(cases, list(range(len(cases))), len(cases))
     return {"kin": kin, "crossed": crossed, "sister": value_at(tags, sisters), "twins": twins}
+
+# %% ../../nbs/appendices/annotation/12_arc_features.ipynb #2b3bd965
+def _phrase_columns(words: Words, dependents: Ints, heads: Ints) -> dict[str, Any]:
+    first = words.columns["first"][dependents]
+    last = words.columns["last"][dependents]
+    is_after = heads < dependents
+    marker = words.columns["marker"][dependents]
+    return {
+        "gap": np.where(is_after, first - heads, heads - last).clip(0, 4),
+        "gap-tag": np.where(is_after, words.columns["tag-1"][first], words.columns["tag+1"][last]),
+        "same-marker": (marker == words.columns["marker"][heads]) * (1 + (marker != NOTHING)),
+    }
+
+# %% ../../nbs/appendices/annotation/12_arc_features.ipynb #4b33fd89
+_ODDS = 0.001, 0.01, 0.1, 0.5, 0.9
+
+
+def arc_columns(
+    words: Words, earlier: Floats, tree: Ints, templates: Sequence[str], chosen: Ints | slice
+) -> dict[str, Any]:
+    "The columns that `templates` name, for the `chosen` arcs. `tree` is the earlier parse."
+    dependents, heads = (places[chosen] for places in arcs_of(words.lengths))
+    names = set(" ".join(templates).split())
+    words = with_tree(words, tree)
+    columns = _pair_columns(words, dependents, heads)
+    columns |= _tree_columns(words, parents_of(tree, offsets_of(words.lengths)), chosen)
+    columns["odds"] = np.searchsorted(_ODDS, earlier[chosen])
+    if "gap" in names:
+        words = with_phrases(words, tree)
+        columns |= _phrase_columns(words, dependents, heads)
+    for name in names - set(columns):
+        columns[name] = words.columns[name[2:]][dependents if name.startswith("d.") else heads]
+    return columns
 
 # %% ../../nbs/appendices/annotation/12_arc_features.ipynb #79b489a2
 ARC_TEMPLATES = (
@@ -152,18 +196,41 @@ ARC_TEMPLATES = (
     "h.kinds d.tag h.tag side", "h.parent-tag h.parent-side h.tag d.tag side",
     "d.left-tag d.tag h.tag side",
 )  # fmt: skip
-_ODDS = 0.001, 0.01, 0.1, 0.5, 0.9
+
+
+def cues_of(earlier: Floats) -> Singles:
+    "Two logarithms of each arc's `earlier` probability, as [arc, cue]."
+    return np.stack([np.log(earlier + 1e-4), np.log(earlier + 0.03)], axis=1, dtype=np.float32)
 
 
 def arc_examples(words: Words, earlier: Floats, tree: Ints) -> Examples:
     "What bears on each arc, given the `earlier` probability of each, and their best `tree`."
-    dependents, heads = arcs_of(words.lengths)
-    parents = parents_of(tree, offsets_of(words.lengths))
-    columns = _pair_columns(words, dependents, heads)
-    columns |= _tree_columns(words, parents, dependents, heads)
-    columns["odds"] = np.searchsorted(_ODDS, earlier)
-    of_words = with_tree(words, tree).columns
-    for name in set(" ".join(ARC_TEMPLATES).split()) - set(columns):
-        columns[name] = of_words[name[2:]][dependents if name.startswith("d.") else heads]
-    cues = np.stack([np.log(earlier + 1e-4), np.log(earlier + 0.03)], axis=1)
-    return Examples(hashed(ARC_TEMPLATES, columns), cues[:, None, :].astype(np.float32))
+    columns = arc_columns(words, earlier, tree, ARC_TEMPLATES, slice(None))
+    return Examples(hashed(ARC_TEMPLATES, columns), cues_of(earlier)[:, None, :])
+
+# %% ../../nbs/appendices/annotation/12_arc_features.ipynb #7fdc1932
+_ARCS_AT_ONCE = 20_000
+
+
+def chunks_in(words: Words) -> list[Ints]:
+    "The numbers of the sentences, in runs whose arcs' features take little memory."
+    arcs = (words.lengths**2).astype(np.float64)
+    return chunks_of(np.arange(len(arcs)), arcs, _ARCS_AT_ONCE)
+
+
+def revised(
+    revise: Callable[[Words, Floats], Floats],
+    words: Words,
+    marginals: Sequence[Floats],
+    threads: int | None,
+) -> list[Floats]:
+    "Each sentence's matrix of `marginals`, after `revise` has changed their flat form."
+
+    def of_chunk(sentences: Ints) -> list[Floats]:
+        "The matrices of one chunk."
+        own = words.take(sentences)
+        after = revise(own, np.concatenate([marginals[s] for s in sentences], None))
+        parts = np.split(after, offsets_of(own.lengths**2)[1:-1])
+        return [part.reshape(n, n) for part, n in zip(parts, own.lengths, strict=True)]
+
+    return [matrix for chunk in in_order(of_chunk, chunks_in(words), threads) for matrix in chunk]

@@ -17,6 +17,10 @@ from ..kernel.compiling import compiled, inlined
 from ..kernel.sentences import Floats
 
 # %% ../../nbs/appendices/annotation/02_features.ipynb #7b2d951c
+HABITS = 9
+ORDERS = 7
+
+
 class TaggedText(NamedTuple):
     "The words of some sentences, without punctuation, as the labeller is given them."
 

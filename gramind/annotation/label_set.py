@@ -12,7 +12,7 @@ import numpy as np
 
 from .linear import Examples, softmax
 from .relations import RELATIONS, LabelRules, rules_for, universal_part
-from .words import Words, relation_keys
+from .words import RELATION_TEMPLATES, Words, relation_keys
 from ..data.corpus import Column
 from ..kernel.sentences import Floats, Ints
 
@@ -52,7 +52,8 @@ def relation_examples(label_set: LabelSet, words: Words, heads: Ints, scores: Fl
         if name in RELATIONS:
             direct[:, label] = universal[:, RELATIONS.index(name)]
     cues = np.log(np.stack([translated, direct], axis=2) + 1e-3).astype(np.float32)
-    return Examples(relation_keys(words, heads, universal.argmax(axis=1)), cues)
+    words = words.adding({"usual": universal.argmax(axis=1)})
+    return Examples(relation_keys(words, heads, RELATION_TEMPLATES), cues)
 
 # %% ../../nbs/appendices/annotation/14_label_set.ipynb #c6157ab6
 def _lifted(rules: LabelRules, labels: Ints, parents: Ints, tags: Ints) -> LabelRules:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .features import FEATURES, STARTS, TaggedText, feature_rows
+from .features import FEATURES, HABITS, ORDERS, STARTS, TaggedText, feature_rows
 from .relations import RELATIONS, TAGS
 from ..data.corpus import offsets_of
 from ..data.punctuation import Ints, parents_of
@@ -23,8 +23,6 @@ from ..kernel.scaling import SINGLE
 
 # %% ../../nbs/appendices/annotation/03_labeller.ipynb #afbc6a68
 HIDDEN = 64  # units in the hidden layer
-HABITS = 9
-ORDERS = 7
 _FEATURES = len(FEATURES)
 _LABELS = len(RELATIONS)
 

@@ -29,7 +29,8 @@ def keys_of(strings: Iterable[str]) -> Keys:
 
 def hashed(templates: Sequence[str], columns: Mapping[str, Any]) -> Keys:
     "The key of each template's feature in each row of `columns`, as [template, row]."
-    unsigned = {name: np.asarray(column, np.uint32) for name, column in columns.items()}
+    names = set(" ".join(templates).split())
+    unsigned = {name: np.asarray(columns[name], np.uint32) for name in names}
     rows = len(next(iter(unsigned.values())))
     keys = np.repeat(keys_of(templates)[:, None], rows, axis=1)
     for key, template in zip(keys, templates, strict=True):

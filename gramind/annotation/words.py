@@ -7,10 +7,12 @@ __all__ = []
 
 # %% ../../nbs/appendices/annotation/11_words.ipynb #37c46bd5
 import unicodedata
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .features import TaggedText
 from .linear import Examples, Keys, hashed, keys_of
 from ..data.corpus import Corpus, offsets_of
 from ..data.punctuation import UNIVERSAL_TAGS, Bools, parents_of, starts_of
@@ -21,10 +23,10 @@ NOTHING = 999  # the value of a column for a word that is not there
 
 
 class Words(NamedTuple):
-    "Some sentences without their punctuation, as named columns with a number for each word."
+    "Some sentences without their punctuation, as named columns with an entry for each word."
 
     lengths: Ints
-    columns: dict[str, Keys]
+    columns: dict[str, Any]
 
     def places(self, sentences: Ints) -> Ints:
         "Where the words of some sentences stand in the columns."
@@ -110,6 +112,14 @@ def tag_examples(words: Words, guesses: Floats) -> Examples:
     keys = hashed(TAG_TEMPLATES, with_tags(words, guesses).columns)
     return Examples(keys, cues.astype(np.float32))
 
+# %% ../../nbs/appendices/annotation/11_words.ipynb #e421e629
+def with_numbers(words: Words, text: TaggedText) -> Words:
+    "Add the tags of `text` as `with_tags` does, and the columns `numbers` and `order`."
+    words = with_tags(words, text.tags[text.symbols])
+    numbers = np.hstack([text.tags, text.habits], dtype=np.float32)[text.symbols]
+    order = np.broadcast_to(text.order.astype(np.float32), (len(numbers), len(text.order)))
+    return Words(words.lengths, words.columns | {"numbers": numbers, "order": order})
+
 # %% ../../nbs/appendices/annotation/11_words.ipynb #5649a011
 def has_tag(words: Words, names: str) -> Bools:
     "Which words have one of the tags `names`."
@@ -149,6 +159,40 @@ def with_tree(words: Words, heads: Ints) -> Words:
     }
     return words.adding(columns)
 
+# %% ../../nbs/appendices/annotation/11_words.ipynb #c6f470cf
+def _phrase_ends(parents: Ints) -> tuple[Ints, Ints]:
+    "The places of the first and the last word of each word's phrase."
+    below = np.arange(len(parents))
+    first = below.copy()
+    last = below.copy()
+    above = parents
+    while (has_head := above >= 0).any():
+        below = below[has_head]
+        above = above[has_head]
+        np.minimum.at(first, above, below)
+        np.maximum.at(last, above, below)
+        above = parents[above]
+    return first, last
+
+
+def with_phrases(words: Words, heads: Ints) -> Words:
+    "Add columns that describe each word's phrase, and its place in the sentence."
+    offsets = offsets_of(words.lengths)
+    first, last = _phrase_ends(parents_of(heads, offsets))
+    after_pause = words.columns["mark-1"] != 0
+    before_pause = words.columns["mark+1"] != 0
+    verbs = offsets_of(has_tag(words, "VERB"))
+    columns = {
+        "first": first,
+        "last": last,
+        "first-tag": words.columns["tag"][first],
+        "pause": 2 * after_pause + before_pause,
+        "edges": 2 * after_pause[first] + before_pause[last],
+        "verbs-before": np.minimum(verbs[:-1] - np.repeat(verbs[offsets[:-1]], words.lengths), 2),
+        "verbs-after": np.minimum(np.repeat(verbs[offsets[1:]], words.lengths) - verbs[1:], 2),
+    }
+    return words.adding(columns)
+
 # %% ../../nbs/appendices/annotation/11_words.ipynb #0e4e0d32
 RELATION_TEMPLATES = (
     "", "tag", "usual", "usual tag", "usual h.tag parent-side", "usual h.usual", "word",
@@ -170,12 +214,13 @@ def agreement(words: Words, dependents: Ints, heads: Ints) -> Ints:
     return np.asarray(last + (two[dependents] == two[heads]))
 
 
-def relation_keys(words: Words, heads: Ints, usual: Ints) -> Keys:
+def relation_keys(words: Words, heads: Ints, templates: Sequence[str]) -> Keys:
     "The features of each word's relation to its head, as [template, word]."
-    words = with_tree(words, heads).adding({"usual": usual})
+    words = with_tree(words, heads)
     parents = parents_of(heads, offsets_of(words.lengths))
     places = np.arange(len(parents))
-    columns = {f"h.{name}": value_at(column, parents) for name, column in words.columns.items()}
+    of_head = {name for name in " ".join(templates).split() if name.startswith("h.")}
+    columns = {name: value_at(words.columns[name[2:]], parents) for name in of_head}
     columns["reach"] = np.where(parents < 0, 0, (parents - places).clip(-4, 4)) + 4
     columns["agree"] = np.where(parents < 0, 0, agreement(words, places, parents))
-    return hashed(RELATION_TEMPLATES, words.columns | columns)
+    return hashed(templates, words.columns | columns)

@@ -7,25 +7,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
-from ..annotation.arcs import PASSES, corrected_arcs, with_crossing
+from ..annotation.arc_features import chunks_in, revised
+from ..annotation.arcs import corrected_arcs, with_crossing
 from ..annotation.calibration import calibrated
+from ..annotation.features import feature_rows
 from ..annotation.label_set import LabelSet, relation_examples
 from ..annotation.linear import Weights, scores_of, softmax
+from ..annotation.network import Network, network_from, network_scores
 from ..annotation.relations import RELATIONS, LabelRules, rules_for
-from ..annotation.words import Words, tag_examples, with_tags, words_of
-from .labelled import LabelledModel
-from ..data.corpus import Corpus, offsets_of
+from ..annotation.second_opinion import reconsidered
+from ..annotation.tuned_labeller import LABELLER_NUMBERS, labeller_inputs, with_linear
+from ..annotation.words import Words, tag_examples, words_of
+from .labelled import LabelledModel, tagged_text, words_in
+from ..data.corpus import Corpus
 from ..data.errors import check_real
 from ..grammars.encoding import visible
 from ..kernel.sentences import Floats, Ints
-from ..kernel.threads import chunks_of, in_order
 from ..priors.guided import least_risk
-from ..priors.model import GuidedModel
 from ..priors.order import Language
 from ..priors.tagging.tagger import Tagger, as_allowed
 from ..priors.tags import TAGS, Text
@@ -40,12 +43,13 @@ class Corrections:
     "All that a model has learned from trees."
 
     tags: Weights | None  # if the model guesses tags, and the trees had some
-    passes: tuple[Weights, ...]  # over the arcs; none if the trees had no heads
+    arcs: Weights | None  # if the trees had heads; the model's second opinion is then tuned too
     induced_share: float  # of the final probability of an arc
     crossing: bool  # whether arcs may cross
     calibration: Floats  # the weights of the map from an arc's probability to its HeadProb
     label_set: LabelSet
     relations: Weights
+    tuned_labeller: Network
     fixed_labels: tuple[str, str]  # those of the root and of punctuation
 
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #4df3ab35
@@ -65,48 +69,24 @@ class TaughtTagger(Tagger):
         tags = as_allowed(self, corpus, softmax(scores_of(self.weights, examples))[:, :, 0])
         return guessed._replace(language=replace(guessed.language, tags=tags))
 
-
-def words_in(model: GuidedModel, corpus: Corpus, view: PriorInput) -> Words:
-    "The words of `corpus` with their classes and tags, as the corrections see them."
-    seen = visible(corpus, model.encoder.keep_punctuation)
-    classes = model.guided.classes[view.symbols][view.text.ids]
-    words = words_of(model._spellings.of_corpus(corpus), seen, classes)
-    return with_tags(words, view.language.tags[view.text.ids])
-
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #417e6999
-_ARCS_AT_ONCE = 20_000
+def _corrected(model: CorrectedModel, weights: Weights, words: Words, induced: Floats) -> Floats:
+    linear = corrected_arcs(weights, words, induced)
+    final = reconsidered(model.second_opinion, words, linear, tuned=True)
+    return final + model.corrections.induced_share * (induced - final)
 
-
-def _chunks(words: Words) -> list[Ints]:
-    arcs = (words.lengths**2).astype(np.float64)
-    return chunks_of(np.arange(len(arcs)), arcs, _ARCS_AT_ONCE)
-
-
-def _corrected_marginals(
-    corrections: Corrections, words: Words, induced: list[Floats], threads: int | None
-) -> list[Floats]:
-    def correct(sentences: Ints) -> list[Floats]:
-        "The matrices of one chunk."
-        own = words.take(sentences)
-        before = np.concatenate([induced[s] for s in sentences], None)
-        after = corrected_arcs(corrections.passes, own, before)
-        flat = after + corrections.induced_share * (before - after)
-        parts = np.split(flat, offsets_of(own.lengths**2)[1:-1])
-        return [part.reshape(n, n) for part, n in zip(parts, own.lengths, strict=True)]
-
-    return [matrix for chunk in in_order(correct, _chunks(words), threads) for matrix in chunk]
-
-
+# %% ../../nbs/appendices/auto/02_corrected.ipynb #4214d8c1
 def _corrected_scores(
     corrections: Corrections, words: Words, heads: Ints, scores: Floats
 ) -> np.ndarray:
     found = []
-    for sentences in _chunks(words):
-        own = words.places(sentences)
-        examples = relation_examples(
-            corrections.label_set, words.take(sentences), heads[own], scores[own]
-        )
-        found.append(scores_of(corrections.relations, examples)[:, :, 0])
+    for sentences in chunks_in(words):
+        own = words.take(sentences)
+        places = words.places(sentences)
+        examples = relation_examples(corrections.label_set, own, heads[places], scores[places])
+        linear = softmax(scores_of(corrections.relations, examples)[:, :, 0])
+        tuned = network_scores(corrections.tuned_labeller, labeller_inputs(own, heads[places]))
+        found.append(with_linear(tuned, linear))
     return np.concatenate(found)
 
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #cde14379
@@ -117,7 +97,7 @@ def _packed(corrections: Corrections) -> tuple[dict[str, Any], dict[str, np.ndar
     rules, translation = corrections.label_set
     header = {
         "tags": corrections.tags is not None,
-        "passes": len(corrections.passes),
+        "arcs": corrections.arcs is not None,
         "induced share": corrections.induced_share,
         "crossing": corrections.crossing,
         "labels": rules.names,
@@ -125,16 +105,20 @@ def _packed(corrections: Corrections) -> tuple[dict[str, Any], dict[str, np.ndar
     }
     arrays: dict[str, np.ndarray] = {"calibration": corrections.calibration}
     arrays["translation"] = translation
+    arrays |= corrections.tuned_labeller.arrays("labeller")
     arrays |= {name: getattr(rules, name) for name in _RULE_ARRAYS}
-    models = {"tags": corrections.tags, "relations": corrections.relations}
-    models |= {f"pass{number}": weights for number, weights in enumerate(corrections.passes)}
+    models = {
+        "tags": corrections.tags,
+        "arcs": corrections.arcs,
+        "relations": corrections.relations,
+    }
     for name, weights in models.items():
         if weights is not None:
             arrays[f"{name}-table"] = weights.table.astype(np.float16)
             arrays[f"{name}-cues"] = weights.of_cues
     return header, arrays
 
-
+# %% ../../nbs/appendices/auto/02_corrected.ipynb #2a02551c
 def _checked(
     arrays: Mapping[str, np.ndarray], name: str, shape: tuple[int, ...], least: float, most: float
 ) -> np.ndarray:
@@ -161,24 +145,23 @@ def _label_set_in(names: tuple[str, ...], arrays: Mapping[str, np.ndarray]) -> L
     translation = _checked(arrays, "translation", (len(RELATIONS), len(names)), 0, 1)
     return LabelSet(LabelRules(names, **parts), translation)
 
-
+# %% ../../nbs/appendices/auto/02_corrected.ipynb #7f66b10b
 def _unpacked(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Corrections:
     names = tuple(header["labels"])
     root, mark = header["fixed labels"]
     if not 0 < len(names) == len(set(names)) or not all(map(is_label, (*names, root, mark))):
         raise ValueError("bad list of labels")
-    if header["passes"] not in (0, len(PASSES)):
-        raise ValueError("bad number of passes")
-    share = header.get("induced share", 0.0)
+    share = header["induced share"]
     check_real("induced share", share, 0, 1)
     return Corrections(
         tags=_weights_in(arrays, "tags", len(TAGS)) if header["tags"] else None,
-        passes=tuple(_weights_in(arrays, f"pass{k}", 1) for k in range(header["passes"])),
+        arcs=_weights_in(arrays, "arcs", 1) if header["arcs"] else None,
         induced_share=share,
         crossing=bool(header["crossing"]),
         calibration=_checked(arrays, "calibration", (3,), -100, 100),
         label_set=_label_set_in(names, arrays),
         relations=_weights_in(arrays, "relations", len(names)),
+        tuned_labeller=network_from(arrays, "corrections-labeller", LABELLER_NUMBERS, len(names)),
         fixed_labels=(root, mark),
     )
 
@@ -226,8 +209,10 @@ class CorrectedModel(LabelledModel):
         self, corpus: Corpus, view: PriorInput, threads: int | None
     ) -> list[Floats]:
         induced = super()._arc_probabilities(corpus, view, threads)
-        words = words_in(self, corpus, view)
-        return _corrected_marginals(self.corrections, words, induced, threads)
+        if self.corrections.arcs is None:
+            return induced
+        correct = partial(_corrected, self, self.corrections.arcs)
+        return revised(correct, words_in(self, corpus, view), induced, threads)
 
     def _best_heads(self, corpus: Corpus, view: PriorInput, threads: int | None) -> Ints:
         marginals = self._arc_probabilities(corpus, view, threads)
@@ -236,14 +221,21 @@ class CorrectedModel(LabelledModel):
             return with_crossing(heads, np.concatenate(marginals, None), view.text.lengths)
         return heads
 
+    def _judged_arcs(self, corpus: Corpus, view: PriorInput, threads: int | None) -> list[Floats]:
+        if self.corrections.arcs is None:
+            return super()._judged_arcs(corpus, view, threads)
+        return self._arc_probabilities(corpus, view, threads)  # they have had the second opinion
+
     def _calibrated(self, view: PriorInput, probabilities: Floats) -> Floats:
-        if not self.corrections.passes:
+        if self.corrections.arcs is None:
             return super()._calibrated(view, probabilities)
         return calibrated(probabilities, self.corrections.calibration)
 
     def _label_scores(self, corpus: Corpus, view: PriorInput, heads: Ints) -> np.ndarray:
         scores = super()._label_scores(corpus, view, heads)
-        return _corrected_scores(self.corrections, words_in(self, corpus, view), heads, scores)
+        answers = feature_rows(tagged_text(view), heads)
+        words = words_in(self, corpus, view).adding({"answers": answers})
+        return _corrected_scores(self.corrections, words, heads, scores)
 
     @cached_property
     def _label_rules(self) -> LabelRules:

@@ -7,14 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
+from ..annotation.arc_features import revised
 from ..annotation.calibration import calibrated, chosen_arcs
 from ..annotation.features import TaggedText
 from ..annotation.labeller import Labeller, label_scores, labeller_from
+from ..annotation.network import Network, network_from
 from gramind.annotation.relations import (
     RELATIONS,
     LabelRules,
@@ -22,6 +24,8 @@ from gramind.annotation.relations import (
     rules_for,
     tag_numbers,
 )
+from ..annotation.second_opinion import NUMBERS, reconsidered
+from ..annotation.words import Words, with_numbers, words_of
 from ..data.corpus import Column, Corpus, offsets_of
 from ..data.punctuation import drop_tokens, parents_of, restore_tokens
 from ..grammars.encoding import visible, visible_lengths
@@ -55,6 +59,14 @@ def guided_by(model: GuidedModel, view: PriorInput) -> tuple[Guided, Sentences]:
     classes = model.guided.classes[view.symbols]
     return replace(model.guided, language=view.language, classes=classes), view.text.sentences
 
+# %% ../../nbs/appendices/auto/01_labelled.ipynb #5c4c346d
+def words_in(model: GuidedModel, corpus: Corpus, view: PriorInput) -> Words:
+    "The words of `corpus` with their classes and tags, as features see them."
+    seen = visible(corpus, model.encoder.keep_punctuation)
+    classes = model.guided.classes[view.symbols][view.text.ids]
+    words = words_of(model._spellings.of_corpus(corpus), seen, classes)
+    return with_numbers(words, tagged_text(view))
+
 # %% ../../nbs/appendices/auto/01_labelled.ipynb #4ab485da
 def _labelled(
     model: LabelledModel,
@@ -87,7 +99,7 @@ def _confidence_in(model: LabelledModel, trees: Corpus, threads: int | None) -> 
     "The chance that each head of `trees` is right; NaN for punctuation."
     view = view_of(model, trees)
     seen = visible(trees, model.encoder.keep_punctuation)
-    marginals = model._arc_probabilities(trees, view, threads)
+    marginals = model._judged_arcs(trees, view, threads)
     probabilities = chosen_arcs(marginals, drop_tokens(trees.heads, trees.offsets, seen))
     confidence = np.full(len(seen), np.nan)
     confidence[seen] = model._calibrated(view, probabilities)
@@ -107,6 +119,8 @@ class LabelledModel(GuidedModel):
     ----------
     labeller : Labeller
         The fitted weights that label the arcs, and that calibrate their probabilities.
+    second_opinion : Network
+        The fitted weights that revise the arcs' probabilities, for `confidence`.
 
     Examples
     --------
@@ -120,6 +134,7 @@ class LabelledModel(GuidedModel):
     kind = "labelled"
     _is_calibrated = True
     labeller: Labeller
+    second_opinion: Network
 
     def _arc_probabilities(
         self, corpus: Corpus, view: PriorInput, threads: int | None
@@ -134,6 +149,12 @@ class LabelledModel(GuidedModel):
     def _label_scores(self, corpus: Corpus, view: PriorInput, heads: Ints) -> np.ndarray:
         "A score for each word and each label of `_label_rules`."
         return label_scores(self.labeller, tagged_text(view), heads)
+
+    def _judged_arcs(self, corpus: Corpus, view: PriorInput, threads: int | None) -> list[Floats]:
+        "The probabilities of arcs that confidence starts from."
+        marginals = self._arc_probabilities(corpus, view, threads)
+        revise = partial(reconsidered, self.second_opinion)
+        return revised(revise, words_in(self, corpus, view), marginals, threads)
 
     def _calibrated(self, view: PriorInput, probabilities: Floats) -> Floats:
         "The chance that each word's head is right, given the probability of its arc."
@@ -187,17 +208,23 @@ class LabelledModel(GuidedModel):
         header, arrays = super()._saved()
         for name, weights in self.labeller._asdict().items():
             arrays[f"labeller-{name}"] = weights.astype(np.float16)
-        return header, arrays
+        return header, arrays | self.second_opinion.arrays("labeller-opinion")
 
     @classmethod
     def _restore(
         cls, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], **common: Any
     ) -> Self:
-        labeller = labeller_from({name: arrays[f"labeller-{name}"] for name in Labeller._fields})
-        return super()._restore(header, arrays, labeller=labeller, **common)
+        names = [name for name in arrays if name.startswith("labeller-")]
+        weights = {name.removeprefix("labeller-"): arrays[name] for name in names}
+        return super()._restore(header, arrays, **_networks_in(weights), **common)
 
 # %% ../../nbs/appendices/auto/01_labelled.ipynb #789b4b09
+def _networks_in(weights: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    second_opinion = network_from(weights, "opinion", NUMBERS, 1)
+    return {"labeller": labeller_from(weights), "second_opinion": second_opinion}
+
+
 def with_labeller(model: GuidedModel, weights: Mapping[str, np.ndarray]) -> LabelledModel:
     "`model`, with a labeller that has these fitted `weights`."
     parts = {part.name: getattr(model, part.name) for part in fields(GuidedModel)}
-    return LabelledModel(**parts, labeller=labeller_from(weights))
+    return LabelledModel(**parts, **_networks_in(weights))

@@ -17,15 +17,20 @@ from gramind.annotation.arcs import (
     fit_calibration,
     has_crossing,
     induced_share,
+    lessons_of,
     with_crossing,
 )
+from ..annotation.features import feature_rows
 from ..annotation.label_set import LabelSet, label_set_of, relation_examples
 from ..annotation.linear import FOLDS, Plan, Weights, batches_of, fit_choices
+from ..annotation.network import Network
 from ..annotation.relations import tag_numbers
+from ..annotation.second_opinion import tuned_opinion
+from ..annotation.tuned_labeller import tuned_labeller
 from ..annotation.words import Words, tag_examples
-from .corrected import CorrectedModel, Corrections, words_in
+from .corrected import CorrectedModel, Corrections
 from .given_trees import commonest_label, heads_of_words, tagged_tokens
-from .labelled import LabelledModel
+from .labelled import LabelledModel, tagged_text, words_in
 from ..data.corpus import Column, Corpus, offsets_of
 from ..data.punctuation import parents_of
 from ..grammars.encoding import visible
@@ -67,7 +72,7 @@ def _fair_guesses(
         guesses[words.places(own)] = view.language.tags
     return guesses
 
-
+# %% ../../nbs/appendices/auto/04_teaching.ipynb #ef03f14e
 def _learn_tags(
     model: LabelledModel, trees: Corpus, view: PriorInput, batches: Sequence[Ints]
 ) -> tuple[Weights | None, PriorInput]:
@@ -90,7 +95,7 @@ RELATION_PLAN = Plan(start=(0.3, 0.6), rate=0.2, epochs=5, patience=50)
 
 def _learn_relations(
     model: LabelledModel, trees: Corpus, view: PriorInput, parse: Ints, batches: Sequence[Ints]
-) -> tuple[LabelSet, Weights]:
+) -> tuple[LabelSet, Weights, Network]:
     seen = visible(trees, model.encoder.keep_punctuation)
     given = heads_of_words(trees, seen)
     heads = np.where(given >= 0, given, parse)
@@ -102,11 +107,13 @@ def _learn_relations(
     label_set, labels = label_set_of(
         relations, parents, tag_numbers(trees.upos)[seen], scores, is_ud
     )
-    words = words_in(model, trees, view)
+    words = words_in(model, trees, view).adding({"answers": feature_rows(tagged_text(view), heads)})
     right = labels[:, None] == np.arange(len(label_set.rules.names))
     examples = relation_examples(label_set, words, heads, scores)
-    weights, _ = fit_choices(examples, right, [words.places(b) for b in batches], RELATION_PLAN)
-    return label_set, weights
+    rows = [words.places(batch) for batch in batches]
+    weights, linear = fit_choices(examples, right, rows, RELATION_PLAN)
+    network = tuned_labeller(model.labeller, label_set, words, heads, labels, linear, batches)
+    return label_set, weights, network
 
 # %% ../../nbs/appendices/auto/04_teaching.ipynb #76dc2a7b
 _LEAST_CROSSING = 0.005
@@ -121,10 +128,13 @@ def corrected(model: LabelledModel, trees: Corpus, threads: int | None) -> Corre
     heads = heads_of_words(trees, visible(trees, model.encoder.keep_punctuation))
     known = heads >= 0
     induced = np.concatenate(model._arc_probabilities(trees, view, threads), axis=None)
-    passes: list[Weights] = []
+    arcs = None
+    opinion = model.second_opinion
     held_out = induced
     if known.any():
-        passes, held_out = fit_arcs(words_in(model, trees, view), heads, induced, batches)
+        lessons = lessons_of(words_in(model, trees, view), heads, batches)
+        arcs, linear = fit_arcs(lessons, induced)
+        opinion, held_out = tuned_opinion(opinion, lessons, linear)
     share = induced_share(heads, induced, held_out, lengths)
     probabilities = held_out + share * (induced - held_out)
     crossing = bool(has_crossing(heads, lengths).sum() > _LEAST_CROSSING * known.sum())
@@ -132,19 +142,21 @@ def corrected(model: LabelledModel, trees: Corpus, threads: int | None) -> Corre
     if crossing:
         parse = with_crossing(parse, probabilities, lengths)
     chosen = probabilities[arcs_in(parse, lengths)]
-    label_set, relations = _learn_relations(model, trees, view, parse, batches)
+    label_set, relations, labeller = _learn_relations(model, trees, view, parse, batches)
     corrections = Corrections(
         tags=tags,
-        passes=tuple(passes),
+        arcs=arcs,
         induced_share=share,
         crossing=crossing,
         calibration=fit_calibration(chosen[known], (parse == heads)[known]),
         label_set=label_set,
         relations=relations,
+        tuned_labeller=labeller,
         fixed_labels=(
             commonest_label(trees, (trees.heads == 0) & ~trees.punctuation, "root"),
             commonest_label(trees, (trees.heads > 0) & trees.punctuation, "punct"),
         ),
     )
     parts = {part.name: getattr(model, part.name) for part in fields(LabelledModel)}
+    parts["second_opinion"] = opinion
     return CorrectedModel(**parts, corrections=corrections)

@@ -10,7 +10,7 @@ import pytest
 import gramind as gm
 from benchmarks.accuracy.raw_text import raw, raw_scores
 from fitting import __main__ as command
-from fitting import auto, drafts, labeller, languages, networks
+from fitting import auto, drafts, labeller, languages, networks, second_opinion
 from fitting.conventions import by_head_rules, function_headed, in_first_version
 from fitting.reordering import Word
 from gramind.data.catalogue import CATALOGUE
@@ -107,6 +107,7 @@ def test_a_small_labeller_is_repeatable_and_reads_nothing_of_its_fold(monkeypatc
     samples = list(islice(languages.samples(), 9))
     monkeypatch.setattr(drafts, "all_samples", lambda: samples)
     monkeypatch.setattr(labeller, "STEPS", 150)
+    monkeypatch.setattr(second_opinion, "STEPS", 40)
     blank = replace(fitted_knowledge(), labeller={})
     assert {draft.name for draft in drafts.all_drafts(blank, 0)} == {"fi_ftb"}
     first, second = (labeller.fit(blank, fold=0) for _ in range(2))
