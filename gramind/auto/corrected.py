@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,10 +20,10 @@ from ..annotation.label_set import LabelSet, relation_examples
 from ..annotation.linear import Weights, scores_of, softmax
 from ..annotation.network import Network, network_from, network_scores
 from ..annotation.relations import RELATIONS, LabelRules, rules_for
-from ..annotation.second_opinion import reconsidered
+from ..annotation.second_opinion import NUMBERS, reconsidered
 from ..annotation.tuned_labeller import LABELLER_NUMBERS, labeller_inputs, with_linear
 from ..annotation.words import Words, tag_examples, words_of
-from .labelled import LabelledModel, tagged_text, words_in
+from .labelled import LabelledModel, tagged_text, with_second_opinion, words_in
 from ..data.corpus import Corpus
 from ..data.errors import check_real
 from ..grammars.encoding import visible
@@ -38,12 +38,19 @@ from ..priors.word_tag_pairs import PriorInput
 __all__ = ['CorrectedModel']
 
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #32c8a83c
+class ArcCorrections(NamedTuple):
+    "The two passes over the arcs."
+
+    linear: Weights
+    tuned_opinion: Network
+
+
 @dataclass(frozen=True, eq=False)
 class Corrections:
     "All that a model has learned from trees."
 
     tags: Weights | None  # if the model guesses tags, and the trees had some
-    arcs: Weights | None  # if the trees had heads; the model's second opinion is then tuned too
+    arcs: ArcCorrections | None  # if the trees had heads
     induced_share: float  # of the final probability of an arc
     crossing: bool  # whether arcs may cross
     calibration: Floats  # the weights of the map from an arc's probability to its HeadProb
@@ -70,10 +77,10 @@ class TaughtTagger(Tagger):
         return guessed._replace(language=replace(guessed.language, tags=tags))
 
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #417e6999
-def _corrected(model: CorrectedModel, weights: Weights, words: Words, induced: Floats) -> Floats:
-    linear = corrected_arcs(weights, words, induced)
-    final = reconsidered(model.second_opinion, words, linear, tuned=True)
-    return final + model.corrections.induced_share * (induced - final)
+def _corrected(arcs: ArcCorrections, induced_share: float, words: Words, induced: Floats) -> Floats:
+    linear = corrected_arcs(arcs.linear, words, induced)
+    final = reconsidered(arcs.tuned_opinion, words, linear, tuned=True)
+    return final + induced_share * (induced - final)
 
 # %% ../../nbs/appendices/auto/02_corrected.ipynb #4214d8c1
 def _corrected_scores(
@@ -107,11 +114,10 @@ def _packed(corrections: Corrections) -> tuple[dict[str, Any], dict[str, np.ndar
     arrays["translation"] = translation
     arrays |= corrections.tuned_labeller.arrays("labeller")
     arrays |= {name: getattr(rules, name) for name in _RULE_ARRAYS}
-    models = {
-        "tags": corrections.tags,
-        "arcs": corrections.arcs,
-        "relations": corrections.relations,
-    }
+    models = {"tags": corrections.tags, "relations": corrections.relations}
+    if corrections.arcs is not None:
+        models["arcs"] = corrections.arcs.linear
+        arrays |= corrections.arcs.tuned_opinion.arrays("opinion")
     for name, weights in models.items():
         if weights is not None:
             arrays[f"{name}-table"] = weights.table.astype(np.float16)
@@ -153,9 +159,13 @@ def _unpacked(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Co
         raise ValueError("bad list of labels")
     share = header["induced share"]
     check_real("induced share", share, 0, 1)
+    arcs = None
+    if header["arcs"]:
+        opinion = network_from(arrays, "corrections-opinion", NUMBERS, 1)
+        arcs = ArcCorrections(_weights_in(arrays, "arcs", 1), opinion)
     return Corrections(
         tags=_weights_in(arrays, "tags", len(TAGS)) if header["tags"] else None,
-        arcs=_weights_in(arrays, "arcs", 1) if header["arcs"] else None,
+        arcs=arcs,
         induced_share=share,
         crossing=bool(header["crossing"]),
         calibration=_checked(arrays, "calibration", (3,), -100, 100),
@@ -208,10 +218,10 @@ class CorrectedModel(LabelledModel):
     def _arc_probabilities(
         self, corpus: Corpus, view: PriorInput, threads: int | None
     ) -> list[Floats]:
-        induced = super()._arc_probabilities(corpus, view, threads)
         if self.corrections.arcs is None:
-            return induced
-        correct = partial(_corrected, self, self.corrections.arcs)
+            return super()._arc_probabilities(corpus, view, threads)
+        induced = with_second_opinion(self, corpus, view, threads)
+        correct = partial(_corrected, self.corrections.arcs, self.corrections.induced_share)
         return revised(correct, words_in(self, corpus, view), induced, threads)
 
     def _best_heads(self, corpus: Corpus, view: PriorInput, threads: int | None) -> Ints:

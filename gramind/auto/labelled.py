@@ -95,6 +95,17 @@ def _labelled(
     return relations if given is None else given.or_else(relations)
 
 # %% ../../nbs/appendices/auto/01_labelled.ipynb #24a4da41
+def with_second_opinion(
+    model: LabelledModel, corpus: Corpus, view: PriorInput, threads: int | None
+) -> list[Floats]:
+    "The induced probabilities of arcs, revised if the model's heads are those that the network knows."
+    induced = guided_marginals(*guided_by(model, view), model.probabilities, threads)
+    if model.settings.get("heads") != "content":
+        return induced
+    revise = partial(reconsidered, model.second_opinion)
+    return revised(revise, words_in(model, corpus, view), induced, threads)
+
+
 def _confidence_in(model: LabelledModel, trees: Corpus, threads: int | None) -> Floats:
     "The chance that each head of `trees` is right; NaN for punctuation."
     view = view_of(model, trees)
@@ -142,6 +153,10 @@ class LabelledModel(GuidedModel):
         "For each sentence, the probability of each arc between its words, as [dependent, head]."
         return guided_marginals(*guided_by(self, view), self.probabilities, threads)
 
+    def _judged_arcs(self, corpus: Corpus, view: PriorInput, threads: int | None) -> list[Floats]:
+        "The same after the second opinion, which is where confidence starts."
+        return with_second_opinion(self, corpus, view, threads)
+
     def _best_heads(self, corpus: Corpus, view: PriorInput, threads: int | None) -> Ints:
         "Each word's head in the tree of least risk."
         return parse_guided(*guided_by(self, view), self.probabilities, threads)
@@ -149,12 +164,6 @@ class LabelledModel(GuidedModel):
     def _label_scores(self, corpus: Corpus, view: PriorInput, heads: Ints) -> np.ndarray:
         "A score for each word and each label of `_label_rules`."
         return label_scores(self.labeller, tagged_text(view), heads)
-
-    def _judged_arcs(self, corpus: Corpus, view: PriorInput, threads: int | None) -> list[Floats]:
-        "The probabilities of arcs that confidence starts from."
-        marginals = self._arc_probabilities(corpus, view, threads)
-        revise = partial(reconsidered, self.second_opinion)
-        return revised(revise, words_in(self, corpus, view), marginals, threads)
 
     def _calibrated(self, view: PriorInput, probabilities: Floats) -> Floats:
         "The chance that each word's head is right, given the probability of its arc."

@@ -28,9 +28,9 @@ from ..annotation.relations import tag_numbers
 from ..annotation.second_opinion import tuned_opinion
 from ..annotation.tuned_labeller import tuned_labeller
 from ..annotation.words import Words, tag_examples
-from .corrected import CorrectedModel, Corrections
+from .corrected import ArcCorrections, CorrectedModel, Corrections
 from .given_trees import commonest_label, heads_of_words, tagged_tokens
-from .labelled import LabelledModel, tagged_text, words_in
+from .labelled import LabelledModel, tagged_text, with_second_opinion, words_in
 from ..data.corpus import Column, Corpus, offsets_of
 from ..data.punctuation import parents_of
 from ..grammars.encoding import visible
@@ -127,14 +127,14 @@ def corrected(model: LabelledModel, trees: Corpus, threads: int | None) -> Corre
     tags, view = _learn_tags(model, trees, view, batches)
     heads = heads_of_words(trees, visible(trees, model.encoder.keep_punctuation))
     known = heads >= 0
-    induced = np.concatenate(model._arc_probabilities(trees, view, threads), axis=None)
+    induced = np.concatenate(with_second_opinion(model, trees, view, threads), axis=None)
     arcs = None
-    opinion = model.second_opinion
     held_out = induced
     if known.any():
         lessons = lessons_of(words_in(model, trees, view), heads, batches)
-        arcs, linear = fit_arcs(lessons, induced)
-        opinion, held_out = tuned_opinion(opinion, lessons, linear)
+        weights, linear = fit_arcs(lessons, induced)
+        opinion, held_out = tuned_opinion(model.second_opinion, lessons, linear)
+        arcs = ArcCorrections(weights, opinion)
     share = induced_share(heads, induced, held_out, lengths)
     probabilities = held_out + share * (induced - held_out)
     crossing = bool(has_crossing(heads, lengths).sum() > _LEAST_CROSSING * known.sum())
@@ -158,5 +158,4 @@ def corrected(model: LabelledModel, trees: Corpus, threads: int | None) -> Corre
         ),
     )
     parts = {part.name: getattr(model, part.name) for part in fields(LabelledModel)}
-    parts["second_opinion"] = opinion
     return CorrectedModel(**parts, corrections=corrections)
