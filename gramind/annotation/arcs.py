@@ -98,18 +98,6 @@ def corrected_arcs(weights: Weights, words: Words, induced: Floats) -> Floats:
     scores = scores_of(weights, arc_examples(words, induced, tree))
     return over_trees(scores[:, 0, 0].astype(np.float64), words.lengths)
 
-# %% ../../nbs/appendices/annotation/13_arcs.ipynb #91028c85
-_EVEN_WORDS = 100
-_WORDS_FOR_A_GAIN = 20  # what one more right head counts for
-
-
-def induced_share(heads: Ints, induced: Floats, held_out: Floats, lengths: Ints) -> float:
-    "The weight that the `induced` probabilities keep, beside corrected ones."
-    before = (heads_from_scores(induced, lengths, 1) == heads).sum()
-    after = (heads_from_scores(held_out, lengths, 1) == heads).sum()
-    evidence = (heads >= 0).sum() + _WORDS_FOR_A_GAIN * max(after - before, 0)
-    return round(float(_EVEN_WORDS / (_EVEN_WORDS + evidence)), 3)
-
 # %% ../../nbs/appendices/annotation/13_arcs.ipynb #6e600e86
 _LEAST_GAIN = 0.1  # in probability, for which a word moves
 
@@ -144,8 +132,21 @@ def with_crossing(heads: Ints, probabilities: Floats, lengths: Ints) -> Ints:
             heads[word] = wanted
     return heads
 
+# %% ../../nbs/appendices/annotation/13_arcs.ipynb #91028c85
+_EVEN_WORDS = 100
+_WORDS_FOR_A_GAIN = 20  # what one more right head counts for
+
+
+def induced_share(heads: Ints, induced: Floats, held_out: Floats, lengths: Ints) -> float:
+    "The weight that the `induced` probabilities keep, beside corrected ones."
+    before = (heads_from_scores(induced, lengths, 1) == heads).sum()
+    parse = with_crossing(heads_from_scores(held_out, lengths, 1), held_out, lengths)
+    after = (parse == heads).sum()
+    evidence = (heads >= 0).sum() + _WORDS_FOR_A_GAIN * max(after - before, 0)
+    return round(float(_EVEN_WORDS / (_EVEN_WORDS + evidence)), 3)
+
 # %% ../../nbs/appendices/annotation/13_arcs.ipynb #754e02b5
-_USUAL_MAP = np.array([0.65, 0.65, -0.15])
+_USUAL_MAP = np.array([0.75, 0.8, -0.4])
 _STIFFNESS = 10.0
 
 

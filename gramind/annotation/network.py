@@ -68,13 +68,14 @@ def network_from(
     "The network that gave `arrays` under this `title`. Raises `ValueError` if they are damaged."
     codes = arrays[f"{title}-codes"]
     is_list = codes.dtype == np.uint32 and codes.ndim == 1 and len(codes) <= _MOST_FEATURES
+    is_list = is_list and len(codes) == len(arrays[f"{title}-features"])
     if not is_list or (codes >> _CODE_BITS).any():
-        raise ValueError("a network has a bad list of features")
+        raise ValueError(f"{title}-codes does not go with {title}-features")
     weights = []
     for name, size in ("features", len(codes)), ("numbers", numbers), ("outcomes", outcomes):
         array = arrays[f"{title}-{name}"]
         if array.shape != (size, UNITS) or array.dtype.kind != "f" or not (abs(array) < 1e3).all():
-            raise ValueError(f"a network's {name} have the wrong shape or are out of range")
+            raise ValueError(f"{title}-{name} has the wrong shape or is out of range")
         weights.append(array.astype(np.float32, order="C"))
     return Network(codes, *weights)
 

@@ -104,11 +104,17 @@ def _brackets(tree: Any) -> str:
     return " ".join(parts).replace(" )", ")")
 
 # %% ../../nbs/appendices/data/18_objects.ipynb #9b5212cc
+def _relation(name: object) -> str:
+    "A relation as CoNLL-U writes it. Both libraries spell the root's in capitals."
+    return "root" if name == "ROOT" else str(name or "_")
+
+
 def _from_graph(graph: Any, n: int) -> Tokenised:
     nodes = [graph.nodes[k] for k in sorted(graph.nodes) if k]
     fields = "word", "ctag", "head", "tag"
     words, tags, heads, fine = ([str(node[name]) for node in nodes] for name in fields)
-    return Tokenised(n, words, tags, heads, fine if fine != tags else ())
+    relations = [_relation(node["rel"]) for node in nodes]
+    return Tokenised(n, words, tags, heads, fine if fine != tags else (), relations=relations)
 
 # %% ../../nbs/appendices/data/18_objects.ipynb #3826187f
 _SPACE = "\ue000space"
@@ -124,7 +130,9 @@ def _from_spacy(text: Any, n: int) -> Iterator[Tokenised]:
         for token in span if document.has_annotation("DEP") else []:
             inside = token.head.i != token.i and span.start <= token.head.i < span.end
             heads.append(str(token.head.i - span.start + 1 if inside else 0))
-        yield Tokenised(n, words, tags, heads, [token.tag_ for token in span])
+        relations = [_relation(token.dep_) for token in span] if heads else []
+        fine_tags = [token.tag_ for token in span]
+        yield Tokenised(n, words, tags, heads, fine_tags, relations=relations)
 
 # %% ../../nbs/appendices/data/18_objects.ipynb #4d955618
 def _is_tree(item: Any) -> bool:

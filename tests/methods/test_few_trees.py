@@ -178,6 +178,22 @@ def test_a_resumed_run_ends_as_an_unbroken_one_and_needs_the_same_trees(here):
     assert list(resumed.parse(TEST)) == list(unbroken.parse(TEST))
 
 
+def test_a_sentence_is_parsed_and_judged_alike_alone_and_among_others():
+    model = train(TEXT, TEXT[:20])
+    together = model.parse(TEST[:12], confidence=True)
+    alone = [model.parse(TEST[k : k + 1], confidence=True) for k in range(12)]
+    assert [each[0].relations for each in alone] == [each.relations for each in together]
+    chances = np.concatenate([each.confidence for each in alone])
+    assert np.allclose(chances, together.confidence, atol=1e-4, equal_nan=True)
+
+
+def test_arc_marginals_sum_to_one_where_not_every_head_is_a_candidate():
+    long = TEST[TEST.lengths > 10]
+    for matrix in train(TEXT, TEXT[:20]).arc_marginals(long):
+        assert np.allclose(matrix.sum(axis=1), 1, atol=1e-4) and matrix.min() >= 0
+    assert len(long)
+
+
 def test_the_loop_of_correcting_a_draft(here, cli):
     Path("text.txt").write_text("".join(f"{sentence}\n" for sentence in TEXT))
     cli("train text.txt -o m.gramind")
@@ -249,10 +265,10 @@ def test_damaged_corrections_are_refused(here):
     header, arrays = read_archive("model")
     cases = []
     for name in (name for name in arrays if name.startswith("corrections-")):
-        cases.append((header, arrays | {name: arrays[name][:1]}))
+        rows = min(1, len(arrays[name]) - 1)
+        cases.append((header, arrays | {name: arrays[name][:rows]}))
         cases.append((header, arrays | {name: np.full(arrays[name].shape, np.nan)}))
     for change in (
-        {"passes": 1},
         {"induced share": 2},
         {"labels": ["a"]},
         {"fixed labels": ["a\tb", "c"]},

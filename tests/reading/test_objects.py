@@ -70,3 +70,8 @@ def test_trees_go_back_out():
     assert facts(parsed.to_nltk()) == facts(parsed)
     tree = nltk.Tree.fromstring("(S (NP (NNS Owls)) (VP (VBP hoot)))")
     assert gm.read([tree]).to_nltk() == [tree]
+
+
+def test_relations_come_back_from_nltk(here):
+    Path("a.conllu").write_text(ROWS)
+    assert gm.read(gm.read("a.conllu").to_nltk())[0].relations == ("nsubj", "root")
