@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ STEPS = 10
 METHOD = """EWT train, Penn tags, no punctuation. A time is that of a whole EM iteration, the mean of
 ten in a row, and the best of several turns. The larger corpus has four copies, each with the tags
 renamed, so that no copy repeats another. Sentences of up to ten words are too little work to be
-shared. Each version runs in a process of its own, and memory is its peak resident size. The last
+shared. Two separate runs at once show the gain that the machine's second core allows.
+Each version runs in a process of its own, and memory is its peak resident size. The last
 column compares the learned weights bit for bit, over both versions and both numbers of threads."""
 CORPORA = {"≤10 words": (10, 1), "≤40 words": (40, 1), "≤40 words, four copies": (40, 4)}
 
@@ -28,6 +30,7 @@ CORPORA = {"≤10 words": (10, 1), "≤40 words": (40, 1), "≤40 words, four co
 class Result(NamedTuple):
     one: float  # milliseconds for an iteration on one thread
     two: float
+    both: float  # for two separate runs at once
     megabytes: int
     digests: list[str]  # of the weights that each learns
 
@@ -60,10 +63,12 @@ def measure() -> Result:
         return run.probabilities
 
     digests = [hashlib.sha256(train(threads).tobytes()).hexdigest() for threads in (1, 2)]
-    times = best_times({"one": lambda: train(1), "two": lambda: train(2)})
+    with ThreadPoolExecutor(2) as pool:
+        work = {"one": lambda: train(1), "two": lambda: train(2)}
+        times = best_times({**work, "both": lambda: list(pool.map(train, (1, 1)))}, rounds=4)
     (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    one, two = (1000 * times[name] / STEPS for name in ("one", "two"))
-    return Result(one, two, int(peak) // 1000, digests)
+    one, two, both = (1000 * seconds / STEPS for seconds in times.values())
+    return Result(one, two, both, int(peak) // 1000, digests)
 
 
 def measured_with(package: str) -> Result:
@@ -86,9 +91,10 @@ def main() -> None:
             now = measured_with(str(ROOT))
             is_same = len({*then.digests, *now.digests}) == 1
             times = [now.one, now.two, then.one / then.two, now.one / now.two]
+            times.append(2 * now.one / now.both)
             rows.append([name, *times, then.megabytes, now.megabytes, "yes" if is_same else "NO"])
     header = ["", "one thread, ms", "two threads, ms", "gain in 0.2", "gain now"]
-    header += ["0.2, MB", "now, MB", "same weights"]
+    header += ["two separate runs", "0.2, MB", "now, MB", "same weights"]
     report("dmv_threads_speed", "The DMV on two threads", METHOD, header, rows)
 
 
