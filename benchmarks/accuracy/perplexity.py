@@ -29,6 +29,7 @@ RECIPES: dict[str, dict[str, Any]] = {
     "words": {"recipe": "words"},
     "heads": {"recipe": "heads"},
     "em": {"recipe": "em", "iterations": 10, "max_length": 20},
+    "em --alpha 0.25": {"recipe": "em", "iterations": 10, "max_length": 20, "alpha": 0.25},
     "pcfg": {"recipe": "pcfg", "iterations": 20},
 }
 COMMON = 10  # uses as a noun in EWT train

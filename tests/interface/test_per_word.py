@@ -132,6 +132,13 @@ def test_unseen_punctuation_costs_nothing(over_words):
     assert over_words.next_word(["the", ","]) == over_words.next_word(["the"])
 
 
+def test_a_sentence_of_punctuation_alone_is_read_as_words(over_words):
+    (surprisals,) = over_words.surprisal([["(", "!"]])
+    assert (surprisals[:2] > 0).all()
+    assert np.isclose(surprisals.sum(), -over_words.score([["(", "!"]])[0])
+    assert over_words.next_word(["(", "!"]) == over_words.next_word([])
+
+
 def test_an_unseen_word_pays_for_its_spelling(over_words):
     short, long = over_words.surprisal([["the", "xq", "the"], ["the", "xqzvkxqzvkxq", "the"]])
     assert -np.log(over_words.next_word(["the"])["<unk>"]) < short[1] < long[1] < np.inf

@@ -296,3 +296,12 @@ def test_perplexity_falls_as_the_training_text_grows(data):
     models = [gm.induce(train[::step], tokens="word", **QUICK) for step in (16, 4, 1)]
     totals = [model.score(test).sum() for model in models]
     assert totals[0] < totals[1] < totals[2]
+
+
+def test_alpha_lets_em_put_a_known_word_in_a_new_place():
+    text = [["owls", "hoot"], ["mice", "squeak"]] * 20
+    pair = [["owls", "hoot"], ["mice", "hoot"]]
+    plain = gm.induce(text, recipe="em", iterations=5).score(pair)
+    smooth = gm.induce(text, recipe="em", iterations=5, alpha=0.25).score(pair)
+    assert plain[0] - plain[1] > 10
+    assert 0 < smooth[0] - smooth[1] < 5
