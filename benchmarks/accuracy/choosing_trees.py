@@ -17,16 +17,16 @@ LANGUAGES = {
     "hyw_armtdp": "Western Armenian",
     "fa_seraji": "Persian",
 }
-DRAWS = 0, 1, 2
+DRAWS = range(8)
 TEST_WORDS = 2500
 POOL_WORDS = 6000
 FIRST_WORDS = 300
 MORE_WORDS = 900
 METHOD = f"""Dev sets of {", ".join(LANGUAGES.values())}, with weights fitted without their family. Each
-of three draws sets {TEST_WORDS:,} words aside for scoring, and learns from random trees of
+of eight draws sets {TEST_WORDS:,} words aside for scoring, and learns from random trees of
 {FIRST_WORDS} words. It then adds trees of at most {MORE_WORDS} words from a pool of up to
 {POOL_WORDS:,}: at random, or those whose words have the lowest mean HeadProb. The figures are LAS, and
-the standard error is that of the gain over the twelve runs."""
+the standard error is that of the gain over the 32 runs."""
 
 
 def within(text: gm.Corpus, order: Ints, words: int) -> tuple[Ints, Ints]:

@@ -38,17 +38,27 @@ def _imported_by(file: Path) -> list[Path]:
 
 
 @cache
+def _digest_of(file: Path) -> bytes:
+    return hashlib.sha256(file.read_bytes()).digest()
+
+
+@cache
+def _kernel_files() -> list[Path]:
+    return list(_KERNEL.rglob("*.py"))
+
+
+@cache
 def _fingerprint(file: Path) -> str:
     "A digest that changes whenever code that `file` might call does."
     found = set()
-    waiting = [file, *_KERNEL.rglob("*.py")]
+    waiting = [file, *_kernel_files()]
     while waiting:
         path = waiting.pop()
         if path not in found and path.is_file():
             found.add(path)
             waiting += _imported_by(path)
-    sources = b"".join(path.read_bytes() for path in sorted(found))
-    return hashlib.sha256(sources).hexdigest()[:12]
+    digests = b"".join(map(_digest_of, sorted(found, key=str)))
+    return hashlib.sha256(digests).hexdigest()[:12]
 
 # %% ../../nbs/appendices/kernel/02_compiling.ipynb #76e87e8a
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
