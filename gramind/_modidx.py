@@ -429,6 +429,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                              'gramind.cli._Plain': ('appendices/interface/cli.html#_plain', 'gramind/cli.py'),
                              'gramind.cli._Plain.format': ('appendices/interface/cli.html#_plain.format', 'gramind/cli.py'),
                              'gramind.cli._check_room': ('appendices/interface/cli.html#_check_room', 'gramind/cli.py'),
+                             'gramind.cli._choose': ('appendices/interface/cli.html#_choose', 'gramind/cli.py'),
                              'gramind.cli._demo': ('appendices/interface/cli.html#_demo', 'gramind/cli.py'),
                              'gramind.cli._emit': ('appendices/interface/cli.html#_emit', 'gramind/cli.py'),
                              'gramind.cli._emit_bytes': ('appendices/interface/cli.html#_emit_bytes', 'gramind/cli.py'),

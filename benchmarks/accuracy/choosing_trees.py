@@ -8,6 +8,7 @@ import gramind as gm
 from benchmarks.accuracy.few_trees import SETTINGS, stranger
 from benchmarks.accuracy.few_trees_data import attachment_scores
 from benchmarks.common import report
+from gramind.auto.choosing import certainties
 from gramind.data.writing import to_conllu
 from gramind.kernel.sentences import Ints
 
@@ -49,9 +50,7 @@ def one_draw(name: str, given: str, draw: int) -> list[float]:
     raw = text[np.concatenate([first, pool])]
     model = stranger(name, raw, text[first], given)
     draft = model.parse(shown(text[pool], given), confidence=True, threads=1)
-    assert draft.confidence is not None
-    of_words = np.where(text[pool].punctuation, 0, draft.confidence)
-    certainty = np.add.reduceat(of_words, draft.offsets[:-1]) / text.lengths[pool]
+    certainty = certainties(draft)
     found = []
     for order in pool, pool[np.argsort(certainty, kind="stable")]:
         trees = text[np.concatenate([first, within(text, order, MORE_WORDS)[0]])]

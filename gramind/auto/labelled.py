@@ -26,8 +26,11 @@ from gramind.annotation.relations import (
 )
 from ..annotation.second_opinion import NUMBERS, reconsidered
 from ..annotation.words import Words, with_numbers, words_of
+from .choosing import choices_in, draft_of, least_sure
 from ..data.corpus import Column, Corpus, offsets_of
+from ..data.errors import check_whole
 from ..data.punctuation import drop_tokens, parents_of, restore_tokens
+from ..data.reading import Source
 from ..grammars.encoding import visible, visible_lengths
 from ..kernel.sentences import MAX_WORDS, Floats, Ints, Sentences
 from ..models.base import Attachments
@@ -146,6 +149,36 @@ class LabelledModel(GuidedModel):
     _is_calibrated = True
     labeller: Labeller
     second_opinion: Network
+
+    def least_certain(self, source: Source, n: int = 30, *, threads: int | None = None) -> Corpus:
+        """Find the sentences that are best to correct next, as ``gramind choose`` does.
+
+        Parameters
+        ----------
+        source : Source
+            A corpus, or anything that `read` accepts.
+        n : int, default 30
+            The most sentences to give.
+        threads : int, optional
+            How many threads to use. By default, one for each core.
+
+        Returns
+        -------
+        Corpus
+            The different sentences whose words have the lowest mean confidence, the
+            least certain first, with their trees, confidence and any guessed tags.
+
+        Examples
+        --------
+        >>> import gramind as gm
+        >>> model = gm.induce("synthetic:dev", progress=False)
+        >>> len(model.least_certain("synthetic:test", 5))
+        5
+        """
+        check_whole("n", n, 1)
+        draft = draft_of(self, self.read(source), threads)
+        chosen = least_sure(choices_in(draft), n)
+        return draft[np.array([choice.number for choice in chosen], int)]
 
     def _arc_probabilities(
         self, corpus: Corpus, view: PriorInput, threads: int | None
