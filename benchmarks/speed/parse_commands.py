@@ -44,6 +44,17 @@ def write_inputs(released: dict[str, str]) -> None:
     cost_of(["train", "one", "-o", "new"])
 
 
+def rows_in(path: str) -> set[tuple[str, ...]]:
+    return {tuple(row.split()) for row in Path(path).read_text("utf-8").splitlines()}
+
+
+def says_the_same(line: str) -> bool:
+    """Whether both versions wrote the same. Today's `eval` adds rows for labels and tags."""
+    if line.startswith("eval"):
+        return rows_in("released.out") <= rows_in("out")
+    return filecmp.cmp("out", "released.out", shallow=False)
+
+
 def one_round(released: dict[str, str]) -> list[tuple[Cost, Cost]]:
     """For each job, its cost in the first release and now."""
     before: dict[str, Cost] = {}
@@ -57,7 +68,7 @@ def one_round(released: dict[str, str]) -> list[tuple[Cost, Cost]]:
         if line.startswith("score"):  # the twelfth digit may round the other way
             assert np.allclose(np.loadtxt("out"), np.loadtxt("released.out"), rtol=1e-10)
         elif "new" not in line:
-            assert filecmp.cmp("out", "released.out", shallow=False), line
+            assert says_the_same(line), line
     return costs
 
 

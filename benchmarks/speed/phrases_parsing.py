@@ -132,14 +132,16 @@ def main() -> None:
     start_up = parsing("new", "one")
     header = ["text", "0.2, s", "now, s", "gain", "0.2, MB", "now, MB", "0.2, F1", "now, F1"]
     report(
-        "phrases_parsing",
+        "phrases_parsing_commands",
         "Parsing with `phrases`",
         METHOD,
         header,
         beside_release(before, start_up),
     )
     header = ["words in a sentence", "µs a word", "with no punctuation", "MB"]
-    report("phrases_by_length", "The cost of a word", BY_LENGTH, header, by_length(start_up))
+    report(
+        "phrases_by_length_commands", "The cost of a word", BY_LENGTH, header, by_length(start_up)
+    )
 
 
 if __name__ == "__main__":

@@ -36,10 +36,17 @@ def test_a_saved_model_labels_as_it_did(name):
     assert np.allclose(parsed.confidence[~parsed.punctuation], expected["confidence"], atol=1e-5)
 
 
-@pytest.mark.parametrize("name", ["spelling.gramind", "spelling_classes.gramind"])
+@pytest.mark.parametrize(
+    "name", ["spelling.gramind", "spelling_classes.gramind", "phrases_in_parts.gramind"]
+)
 def test_a_saved_model_charges_for_spelling_as_it_did(name):
     scores = gm.load(FOLDER / name).score(EXPECTED["unseen"])
     assert np.isfinite(scores).all() and np.allclose(scores, EXPECTED["models"][name]["unseen"])
+
+
+def test_a_saved_model_parses_a_long_sentence_in_parts_as_it_did():
+    [sentence] = gm.load(FOLDER / "phrases_in_parts.gramind").parse(EXPECTED["long"])
+    assert str(sentence.tree) == EXPECTED["models"]["phrases_in_parts.gramind"]["long"]
 
 
 def test_a_saved_checkpoint_resumes(here):
