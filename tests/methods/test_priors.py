@@ -251,9 +251,10 @@ def test_a_damaged_model_is_refused(corpus, here):
         for value in (None, "x", -1, {})
     ]
     for name, array in arrays.items():
+        far = 2**22 if name.endswith("codes") else 5000  # any smaller number is a valid code
         changes += [
             ({}, {name: bad})
-            for bad in (array[:-1], array - 5000, array.astype(str), array * np.nan)
+            for bad in (array[:-1], array - far, array.astype(str), array * np.nan)
             if array.size
         ]
     for fields, parts in changes:
