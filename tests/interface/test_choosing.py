@@ -29,6 +29,7 @@ def test_they_have_the_lowest_mean_confidence(model):
     assert [sentence.words for sentence in chosen] == sorted(means, key=means.get)[:7]
 
 
+@pytest.mark.slow
 def test_the_command_writes_them_as_parse_does_and_each_once(model, here, cli):
     model.save("m")
     Path("text.txt").write_text(LINES * 100)  # more than one piece

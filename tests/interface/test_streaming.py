@@ -166,6 +166,7 @@ def odd_conllu(rng):
     return "\n".join(lines) + "\n"
 
 
+@pytest.mark.slow
 def test_the_scanner_and_the_splice_agree_with_the_plain_route(cli, here, model, monkeypatch):
     rng = np.random.default_rng(0)
     model.save("model")

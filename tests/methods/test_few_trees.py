@@ -260,6 +260,7 @@ def test_only_auto_takes_trees():
         train(TEXT, TEXT, recipe="em")
 
 
+@pytest.mark.slow
 def test_damaged_corrections_are_refused(here):
     train(WORDS, TEXT[:3]).save("model")
     header, arrays = read_archive("model")

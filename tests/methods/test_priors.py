@@ -242,6 +242,7 @@ def test_a_bad_rule_is_named(corpus, here, line):
         gm.induce(corpus, prior="bad")
 
 
+@pytest.mark.slow
 def test_a_damaged_model_is_refused(corpus, here):
     gm.induce(corpus, tokens="word", iterations=1, lexicon={"the": "DET"}).save("model")
     header, arrays = read_archive("model")
